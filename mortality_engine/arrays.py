@@ -1,5 +1,6 @@
 """Array types, and the few array jobs that every step needs."""
 
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,12 @@ def distinct(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
 def by_group(group: Ints) -> Ints:
     """The rows in the order of `distinct`'s groups, as a stable argsort gives them but quicker."""
     return np.sort(group * len(group) + np.arange(len(group))) % len(group)
+
+
+def blocks(rows: int, cells: int, most: int) -> list[slice]:
+    """Even slices of rows that have `cells` each, with about `most` cells in a slice, or fewer."""
+    size = ceil(rows / ceil(rows * cells / most))
+    return [slice(start, start + size) for start in range(0, rows, size)]
 
 
 def tail_sums(values: NDArray[Any]) -> Floats:

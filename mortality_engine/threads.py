@@ -74,6 +74,7 @@ def in_order(
     outlives the call. A call within another runs on its caller's thread.
     """
     count = 1 if _is_shared.get() else thread_count()
+    _keep_freed_memory()
     token = _is_shared.set(True)
     try:
         with one_thread():
@@ -109,7 +110,7 @@ def in_chunks(
 def _keep_freed_memory() -> None:
     """Linux's malloc keeps up to twice the largest block that it has freed, if that is under 32 MB.
 
-    Otherwise each chunk's arrays go back to the system, which takes a third of the threads' time.
+    Otherwise each chunk's arrays go back to the system, which takes a third of the time.
     """
     np.empty(30 * 2**20, dtype=np.uint8)
 
@@ -120,7 +121,6 @@ def _shared(
     done: Callable[[Result], object],
     count: int,
 ) -> None:
-    _keep_freed_memory()
     pending: deque[Future[Result]] = deque()
     abandoned = Event()
 

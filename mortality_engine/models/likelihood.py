@@ -5,8 +5,9 @@ Hessian are row, column and diagonal sums, and no design matrix is ever built.
 """
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, groupby
 
 import numpy as np
 
@@ -16,10 +17,10 @@ from mortality_engine.models.information import Information
 from mortality_engine.models.links import Link
 from mortality_engine.models.parameters import (
     Parameters,
-    by_age_and_cohort,
     by_cell,
     centred_start,
     cohort_of_cell,
+    cohort_sums,
 )
 from mortality_engine.models.penalties import ORDERS, differences
 
@@ -93,6 +94,7 @@ class Likelihood:
         for name, term, axis in wanted:
             start, self.size = self.size, self.size + len(fitted[axis])
             self._series.append(_Series(name, term, slice(start, self.size), axis))
+        self._by_name = {name: [*own] for name, own in groupby(self._series, lambda s: s.name)}
         self.fitted: Bools = np.concatenate([fitted[s.axis] for s in self._series])
         self._loadings = [s for s in self._series if s.name in ("bx", "b0x")]
         self.is_loading = np.zeros(self.size, dtype=bool)
@@ -159,18 +161,21 @@ class Likelihood:
         return np.concatenate([_values(known, series) for series in self._series], axis=-1)
 
     def unpack(self, vector: Floats) -> Parameters:
-        found = dict(vars(self.blank))
-        for name in {series.name for series in self._series}:
-            found[name] = np.empty((*vector.shape[:-1], *found[name].shape))
-            found[name][...] = getattr(self.blank, name)
-        parameters = Parameters(**found)
-        for series in self._series:
-            _values(parameters, series)[...] = vector[..., series.place]
-        return parameters
+        """Views of `vector`, where it holds the whole of a parameter."""
+        found, sets = dict(vars(self.blank)), vector.shape[:-1]
+        for name, own in self._by_name.items():
+            shape, place = found[name].shape, slice(own[0].place.start, own[-1].place.stop)
+            if place.stop - place.start == found[name].size:
+                found[name] = vector[..., place].reshape(*sets, *shape)
+                continue
+            found[name] = np.tile(found[name], (*sets, 1, 1))
+            for series in own:
+                found[name][..., series.term, :] = vector[..., series.place]
+        return Parameters(**found)
 
     def finished(self, vector: Floats) -> Parameters:
         """As reported: free loadings sum to 1, and what was not fitted is NaN."""
-        parameters = self.unpack(vector)
+        parameters = deepcopy(self.unpack(vector))
         for series in self._loadings:
             loading = _values(parameters, series)
             index = parameters.gc if series.name == "b0x" else parameters.kt[..., series.term, :]
@@ -185,7 +190,6 @@ class Likelihood:
         """The gradient, from actual less expected deaths."""
         score = np.empty((*residual.shape[:-2], self.size))
         by_year = parameters.bx @ residual
-        sheared = by_age_and_cohort(residual) if parameters.has_cohorts else residual
         for series in self._series:
             if series.name == "ax":
                 part = residual @ self._ones["year"]
@@ -194,11 +198,11 @@ class Likelihood:
             elif series.name == "bx":
                 part = (residual @ parameters.kt[..., series.term, :, None])[..., 0]
             elif series.name == "b0x":
-                part = (sheared @ parameters.gc[..., None])[..., 0]
+                part = np.einsum("...xt,...xt->...x", residual, _slope(parameters, series))
             elif series.name == "kt":
                 part = by_year[..., series.term, :]
             else:
-                part = (parameters.b0x[..., None, :] @ sheared)[..., 0, :]
+                part = cohort_sums(residual, parameters.b0x)
             score[..., series.place] = part
         if self._rough:
             vector = self.pack(parameters)
@@ -260,7 +264,7 @@ def _slope(parameters: Parameters, series: _Series) -> Floats | float:
         case "kt":
             return parameters.bx[series.term, :, None]
         case "b0x":
-            return by_cell(parameters.gc, len(parameters.ax))
+            return by_cell(parameters.gc, parameters.ax.shape[-1])
         case "gc":
             return parameters.b0x[:, None]
     return 1.0

@@ -24,7 +24,7 @@ class Link(ABC):
     def predictor(self, rate: Floats) -> Floats: ...
 
     @abstractmethod
-    def qx(self, rate: Floats) -> Floats: ...
+    def qx(self, rate: Floats, out: Floats | None = None) -> Floats: ...
 
     @abstractmethod
     def mx(self, rate: Floats) -> Floats:
@@ -60,8 +60,8 @@ class Log(Link):
     def predictor(self, rate: Floats) -> Floats:
         return np.log(rate)
 
-    def qx(self, rate: Floats) -> Floats:
-        return -np.expm1(-rate)
+    def qx(self, rate: Floats, out: Floats | None = None) -> Floats:
+        return np.negative(np.expm1(np.negative(rate, out=out), out=out), out=out)
 
     def mx(self, rate: Floats) -> Floats:
         return rate
@@ -95,8 +95,8 @@ class Logit(Link):
     def predictor(self, rate: Floats) -> Floats:
         return np.log(rate / (1 - rate))
 
-    def qx(self, rate: Floats) -> Floats:
-        return np.minimum(rate, 1)
+    def qx(self, rate: Floats, out: Floats | None = None) -> Floats:
+        return np.minimum(rate, 1, out=out)
 
     def mx(self, rate: Floats) -> Floats:
         return rate / (1 - rate / 2)

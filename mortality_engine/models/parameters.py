@@ -58,7 +58,7 @@ class Parameters:
     def has_cohorts(self) -> bool:
         return self.gc.shape[-1] > 0
 
-    def predictor(self) -> Floats:
+    def predictor(self, out: Floats | None = None) -> Floats:
         """(..., ages, years)"""
         # ax joins the product as one more term, which saves a pass over all the cells.
         ax = self.ax[..., None, :]
@@ -67,7 +67,7 @@ class Parameters:
         by_age[..., :1, :], by_age[..., 1:, :] = ax, self.bx
         by_year = np.empty((*self.kt.shape[:-2], by_age.shape[-2], self.kt.shape[-1]))
         by_year[..., :1, :], by_year[..., 1:, :] = 1, self.kt
-        predictor = by_age.swapaxes(-1, -2) @ by_year
+        predictor = np.matmul(by_age.swapaxes(-1, -2), by_year, out=out)
         if self.has_cohorts:
             effect = by_cell(self.gc, ax.shape[-1])
             predictor += effect if (self.b0x == 1).all() else self.b0x[..., None] * effect
@@ -89,6 +89,13 @@ class Parameters:
             self.gc[..., cohorts],
             self.trend[..., ages],
             np.asarray(self.first_time + first),
+        )
+
+    def only(self, scenarios: slice) -> "Parameters":
+        """What all the scenarios share stays as it is."""
+        axes = {"bx": 2, "kt": 2}
+        return Parameters(
+            *(own[scenarios] if own.ndim > axes.get(n, 1) else own for n, own in vars(self).items())
         )
 
     def without_gaps(self) -> "Parameters":
@@ -125,6 +132,15 @@ def by_age_and_cohort(cells: Floats) -> Floats:
     *outer, row, step = sheared.strides
     as_strided(sheared[..., ages - 1 :], cells.shape, (*outer, row - step, step))[...] = cells
     return sheared
+
+
+def cohort_sums(cells: Floats, loading: Floats) -> Floats:
+    """Along each diagonal of (..., ages, years), with each age's cells times its loading."""
+    if (loading != 1).any():
+        cells = cells * loading[..., None]
+    if cells.shape[-2] > cells.shape[-1]:  # the same diagonals, with fewer zeros around them
+        cells = cells[..., ::-1, ::-1].swapaxes(-1, -2)
+    return np.ones(cells.shape[-2]) @ by_age_and_cohort(cells)
 
 
 def numbered(name: str, terms: int) -> list[str]:

@@ -10,13 +10,15 @@ from itertools import combinations
 
 import numpy as np
 
-from mortality_engine.arrays import Bools, Floats
+from mortality_engine.arrays import Bools, Floats, blocks
 from mortality_engine.errors import InputError
 
 Order = tuple[int, int, int]
 MOST_TERMS = 3
 # Partial autocorrelations are tanh of the free parameters, and stay this far inside a unit root.
 _LIMIT = 4.5
+# Of the covariance matrices that one search holds for each of its trial points.
+_CELLS = 500_000
 _STEP = 1e-4
 
 
@@ -67,7 +69,13 @@ class Arima:
         free = np.broadcast_to(
             np.zeros(p + q) if start is None else start, (*series.shape[:-1], p + q)
         )
-        free = _climb(likelihood, free) if p + q else free
+        if p + q and series.ndim > 1:
+            parts = blocks(len(series), likelihood.head**2, _CELLS)
+            free = np.concatenate(
+                [_climb(_Likelihood(series[x], used, order), free[x]) for x in parts]
+            )
+        elif p + q:
+            free = _climb(likelihood, free)
         loglik, errors, constant, precision = likelihood.at(free)
         deviation = np.sqrt(np.sum(errors**2, axis=-1) / (errors.shape[-1] - count))
         ar, ma = likelihood.coefficients(free)
@@ -133,6 +141,8 @@ class _Likelihood:
             self._observed = np.diff(self._observed) / width
         self._last_gap = times[-1] - times[-2]
         self._plain = self._q == 0 and len(times) == times[-1] + 1
+        # A pure autoregression needs a matrix for its first p values only.
+        self.head: int = self._p if self._plain else self._observed.shape[-1]
 
     def coefficients(self, free: Floats) -> tuple[Floats, Floats]:
         return _stationary(free[..., : self._p]), -_stationary(free[..., self._p :])
@@ -140,16 +150,20 @@ class _Likelihood:
     def at(self, free: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """The log-likelihood, innovations, constant, and the constant's precision."""
         ar, ma = self.coefficients(free)
-        both = np.stack(np.broadcast_arrays(self._observed, self._sums.sum(axis=1)), axis=-1)
-        both = np.broadcast_to(both, (*free.shape[:-1], *both.shape[-2:]))
-        # A pure autoregression needs a matrix for its first p values only.
-        head = self._p if self._plain else both.shape[-2]
+        head = self.head
         root = np.linalg.cholesky(self._covariance(ar, ma, head))
-        white = both.copy()
-        white[..., :head, :] = np.linalg.solve(root, both[..., :head, :])
-        for lag in range(1, self._p + 1 if self._plain else 0):
-            white[..., head:, :] -= ar[..., lag - 1, None, None] * both[..., head - lag : -lag, :]
-        values, ones = white[..., 0], white[..., 1]
+        both = self._observed, self._sums.sum(axis=1)
+        heads = np.stack(np.broadcast_arrays(*(each[..., :head] for each in both)), axis=-1)
+        heads = np.linalg.solve(root, np.broadcast_to(heads, (*free.shape[:-1], head, 2)))
+
+        def whitened(series: Floats, first: Floats) -> Floats:
+            white = np.empty((*free.shape[:-1], series.shape[-1]))
+            white[..., :head], white[..., head:] = first, series[..., head:]
+            for lag in range(1, self._p + 1 if self._plain else 0):
+                white[..., head:] -= ar[..., lag - 1, None] * series[..., head - lag : -lag]
+            return white
+
+        values, ones = map(whitened, both, np.moveaxis(heads, -1, 0))
         precision = np.sum(ones**2, axis=-1)
         constant = np.sum(values * ones, axis=-1) / precision * (self._d < 2)
         errors = values - constant[..., None] * ones

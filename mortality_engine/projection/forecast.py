@@ -1,11 +1,12 @@
 """From parameters to future rates. The central projection and every scenario go through here."""
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mortality_engine.arrays import Bools, Floats
+from mortality_engine.arrays import Bools, Floats, blocks
 from mortality_engine.errors import InputError, blaming
 from mortality_engine.graduation.closure import Closure
 from mortality_engine.models.model import Model
@@ -25,6 +26,8 @@ from mortality_engine.projection.shock_years import Shock
 from mortality_engine.projection.trend_line import TrendLine
 
 _CAP = 30
+# Under a megabyte: Windows gives a larger array fresh memory each time, which is slow.
+_CELLS = 120_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,13 +143,28 @@ class Forecast:
     ) -> "Forecast":
         """The same time series, estimated anew on each of a batch of refits.
 
-        `other_kt` is the other sex's, if that half of a pair is refitted too.
+        `deaths` are those of the latest years, as `Refitter` takes them. `other_kt` is the other
+        sex's, if that half of a pair is refitted too.
         """
         batch = copy(self)
-        if deaths is not None:  # a copy, so that the other years' memory is freed
-            batch._jump_off_deaths = deaths[..., self._origin].copy()
+        back = len(self.model.years) - self._origin
+        if deaths is not None and back <= deaths.shape[-1]:
+            batch._jump_off_deaths = deaths[..., -back]
         batch._estimate(parameters, self.period, other_kt)
         return batch
+
+    def qx_in_blocks(
+        self, indexes: Parameters, first_age: int, first_year: int, to_year: int
+    ) -> Iterator[tuple[slice, Floats]]:
+        """As `qx`, for a few scenarios at a time."""
+        count = len(indexes.kt) if indexes.kt.ndim > 2 else 1
+        cells = (self.options.omega + 1 - first_age) * (to_year + 1 - first_year)
+        for some in blocks(count, cells, _CELLS):
+            own = copy(self)
+            if own._jump_off_deaths.ndim > 1:
+                own._jump_off_deaths = own._jump_off_deaths[some]
+            qx = own.qx(indexes.only(some), first_age, first_year, to_year)
+            yield some, qx.reshape(-1, *qx.shape[-2:])
 
     def _estimate(
         self, parameters: Parameters, earlier: object = None, other_kt: Floats | None = None
@@ -256,7 +274,8 @@ class Forecast:
         """Closed q after selection, (..., ages from `first_age` to omega, years)."""
         closure = self.closure
         youngest = min(first_age, closure.youngest_needed)
-        qx = self.model.link.qx(self.rates(indexes, youngest, first_year, to_year))
+        rates = self.rates(indexes, youngest, first_year, to_year)
+        qx = self.model.link.qx(rates, out=rates)
         closed = closure.apply(qx, youngest)[..., first_age - youngest :, :]
         return insured_qx(self.model, closed, first_age)
 

@@ -8,6 +8,7 @@ from mortality_engine.arrays import Floats, distinct
 from mortality_engine.data.scaled_rates import multiplied
 from mortality_engine.errors import InputError
 from mortality_engine.projection.forecast import Forecast
+from mortality_engine.solvency.cohort_rates import CohortRates
 from mortality_engine.solvency.cohorts import Cohorts
 from mortality_engine.valuation.liabilities import Liabilities
 from mortality_engine.valuation.lives import Members
@@ -56,10 +57,11 @@ class Deviations:
 
     def _along_cohorts(self, grids: Floats) -> Floats:
         # The q = 1 at omega never moves, so older ages follow the age before it.
-        return self._cohorts.diagonals(grids[:, :-1], *self._corner)
+        return self._cohorts.diagonals(grids[:, :-1], *self._corner).qx
 
-    def rates(self, grids: Floats) -> Floats:
-        return multiplied(self._cohorts.central, self._along_cohorts(grids) / self._central)
+    def rates(self, grids: Floats) -> CohortRates:
+        moved = self._along_cohorts(grids) / self._central
+        return CohortRates.of(multiplied(self._cohorts.life.by_year, moved))
 
 
 def require_one_state(members: Members) -> None:

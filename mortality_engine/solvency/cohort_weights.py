@@ -6,52 +6,54 @@ cohort.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from mortality_engine.arrays import Floats, Ints, distinct
 from mortality_engine.solvency.carried_table import in_calendar_years
+from mortality_engine.solvency.cohort_rates import CohortRates
 from mortality_engine.solvency.cohorts import Cohorts
 from mortality_engine.solvency.scales import TERMS, coefficients, responses, series
 from mortality_engine.valuation.birthday_weights import APART, BirthdayWeights
 from mortality_engine.valuation.liabilities import Holding, Liabilities
 
-Rates = Mapping[int, Floats]
-"""For each population: an array whose first axis is the scenarios. See `Cohorts`."""
+# One birthday's products are too short to be worth a call, or to share among threads.
+_BIRTHDAYS_AT_ONCE = 4
 
 
 @dataclass(frozen=True, eq=False)
-class _Birthday:
-    """The joint payments that depend on spouses reaching the birthday of this number.
+class _Pairs:
+    """Joint payments, in a block for each group and each birthday of the spouses.
 
-    A group's policies are of few cohorts, so each group has its own small block of weights.
+    A group's policies are of few cohorts, so the blocks are small.
     """
 
-    number: int
-    groups: Ints
+    groups: Floats
+    """(blocks, groups): 1 for each block's own."""
     spouses: Ints
-    """(groups, spouses): their pools."""
+    """(blocks, spouses): the number of the spouse's birthday times the pools, plus their pool."""
     holders: Ints
-    """(groups, holders): the number of the holder's birthday times the pools, plus their pool."""
+    """(blocks, holders), in the same way."""
     weights: Floats
-    """(groups, spouses, holders), filled out with zeros."""
+    """(blocks, spouses, holders), filled out with zeros."""
 
     @classmethod
-    def of(cls, number: int, weights: Floats, holders: Ints, groups: Ints) -> "_Birthday":
-        """From weights as (holders, spouses), and each holder's group."""
-        holder, spouse = np.nonzero(weights)
-        used, group = np.unique(groups[holder], return_inverse=True)
-        (down, spouses), (across, rows) = _listed(group, spouse), _listed(group, holder)
-        blocks = np.zeros((*spouses.shape, rows.shape[1]))
-        blocks[group, down, across] = weights[holder, spouse]
-        return cls(number, used, spouses, holders[rows], blocks)
+    def of(
+        cls, weights: Floats, lives: tuple[Ints, Ints], groups: Ints, days: Ints, count: int
+    ) -> "_Pairs":
+        """From each weight, its holder and spouse, its group and the spouse's birthday."""
+        first, block = distinct(days, groups)
+        (across, holders), (down, spouses) = (_listed(block, each) for each in lives)
+        blocks = np.zeros((*spouses.shape, holders.shape[1]))
+        blocks[block, down, across] = weights
+        return cls(np.eye(count)[groups[first]], spouses, holders, blocks)
 
     def value(self, holders: Floats, spouses: Floats) -> Floats:
-        """(groups, scenarios), from each population's (birthdays, pools, scenarios)."""
-        both = self.weights @ holders.reshape(-1, holders.shape[-1]).take(self.holders, axis=0)
-        return np.einsum("gps,gps->gs", both, spouses[self.number].take(self.spouses, axis=0))
+        """(scenarios, groups), from each population's (birthdays x pools, scenarios)."""
+        both = self.weights @ holders.take(self.holders, axis=0)
+        return np.einsum("bps,bps->bs", both, spouses.take(self.spouses, axis=0)).T @ self.groups
 
 
 def _listed(group: Ints, items: Ints) -> tuple[Ints, Ints]:
@@ -115,7 +117,7 @@ class CohortWeights:
                 holders, spouses = len(self._holders[holder][0]), self.cohorts[spouse].size
                 joint[holding.populations] = np.zeros((2 * APART + 1, holders, spouses, birthdays))
             self._add_joint(holding, part, group, joint[holding.populations])
-        self._pairs = {key: self._by_birthday(key[0], each) for key, each in joint.items()}
+        self._pairs = {key: [*self._in_blocks(key, each)] for key, each in joint.items()}
         for weights in (self._single, self._uneven):
             weights |= {
                 p: each.transpose(2, 0, 1).reshape(-1, count) for p, each in weights.items()
@@ -135,11 +137,21 @@ class CohortWeights:
         return responses(holding.leg.lives[0], part.example, pooled, scale, cohorts.birthdays).T
 
     @property
-    def central(self) -> Rates:
-        return {p: cohorts.central for p, cohorts in self.cohorts.items()}
+    def size(self) -> int:
+        """How many chances of survival a scenario has."""
+        return sum(len(weights) for weights in self._single.values())
 
-    def value(self, qx: Rates, luck: Rates | None = None) -> Floats:
-        """(scenarios, groups). `luck` is actual over expected survivors at each birthday."""
+    def central_value(self, scale: float = 1) -> Floats:
+        """Of each group, with every central q multiplied by `scale`."""
+        return self.value({p: own.central.scaled(scale) for p, own in self.cohorts.items()})[0]
+
+    def value(
+        self, qx: Mapping[int, CohortRates], luck: Mapping[int, Floats] | None = None
+    ) -> Floats:
+        """(scenarios, groups), from each population's rates.
+
+        `luck` is actual over expected survivors, as (scenarios, pools, birthdays).
+        """
         values, alive = self._certain, {}
         for p, cohorts in self.cohorts.items():
             middle, tilt = cohorts.survival(qx[p])
@@ -147,12 +159,13 @@ class CohortWeights:
             alive[p] = middle if luck is None else middle * luck[p].T
             if cohorts.is_rated:
                 alive[p] = series(middle, alive[p])
-            values = values + alive[p].reshape(-1, count).T @ self._single[p]
+            alive[p] = alive[p].reshape(-1, count)
+            values = values + alive[p].T @ self._single[p]
             if tilt is not None:
                 values += tilt.reshape(-1, count).T @ self._uneven[p]
-        for (holder, spouse), days in self._pairs.items():
-            for day in days:
-                values[:, day.groups] += day.value(alive[holder], alive[spouse]).T
+        for (holder, spouse), pairs in self._pairs.items():
+            for some in pairs:
+                values += some.value(alive[holder], alive[spouse])
         return values
 
     def _add_single(self, holding: Holding, part: BirthdayWeights, group: Ints) -> None:
@@ -210,19 +223,15 @@ class CohortWeights:
                 uneven = sums[role] * self._place[role, policies]
                 _Rows(self._pool[role, policies], group).add(self._uneven[p], uneven)
 
-    def _by_birthday(self, p: int, weights: Floats) -> list[_Birthday]:
-        """The joint weights of holders in this population."""
-        rows, groups = self._holders[p]
-        pools, apart = self._terms(p) * self.cohorts[p].size, np.arange(-APART, APART + 1)[:, None]
-        return [
-            _Birthday.of(
-                number,
-                weights[..., number].reshape(-1, weights.shape[2]),
-                ((number + apart) * pools + rows).ravel(),
-                np.tile(groups, len(apart)),
-            )
-            for number in np.flatnonzero(weights.any(axis=(0, 1, 2))).tolist()
-        ]
+    def _in_blocks(self, populations: tuple[int, ...], weights: Floats) -> Iterator[_Pairs]:
+        rows, groups = self._holders[populations[0]]
+        his, hers = (self._terms(p) * self.cohorts[p].size for p in populations)
+        for start in range(0, weights.shape[-1], _BIRTHDAYS_AT_ONCE):
+            some = weights[..., start : start + _BIRTHDAYS_AT_ONCE]
+            apart, holder, spouse, day = where = np.nonzero(some)
+            if len(day := day + start):
+                lives = (day + apart - APART) * his + rows[holder], day * hers + spouse
+                yield _Pairs.of(some[where], lives, groups[holder], day, self.count)
 
 
 class _Rows:

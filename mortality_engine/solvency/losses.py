@@ -1,7 +1,7 @@
 """The loss on a portfolio in each scenario: over its whole run-off, and over one year."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,13 +13,17 @@ from mortality_engine.progress import chunks
 from mortality_engine.projection.forecast import Forecast, Noise
 from mortality_engine.projection.scenarios import Futures, Scenarios, SimulationOptions
 from mortality_engine.solvency.carried_table import Deviations
+from mortality_engine.solvency.cohort_rates import CohortRates
 from mortality_engine.solvency.cohort_weights import CohortWeights
 from mortality_engine.solvency.cohorts import Cohorts
 from mortality_engine.solvency.new_year import NewYears, typical_deaths
 from mortality_engine.solvency.random_deaths import RandomDeaths
 from mortality_engine.threads import in_chunks, one_thread
 
-CHUNK = 100
+# Threads gain only from long passes over arrays, so a small portfolio takes more scenarios at once.
+_FEWEST_AT_ONCE, _MOST_AT_ONCE, _CELLS_AT_ONCE = 100, 500, 4_000_000
+# Enough to share among the threads.
+_FEWEST_CHUNKS = 16
 _MATERIAL_BIAS = 0.001
 """As a share of a group's best estimate: about a thirtieth of its one-year value at risk."""
 # Of the best estimate. A smaller difference of two such sums varies from computer to computer.
@@ -57,8 +61,7 @@ class ScenarioYear:
 
 @dataclass(frozen=True, eq=False)
 class _Simulated:
-    rates: Floats
-    """Each cohort's."""
+    rates: CohortRates
     new_year: Floats
     """(..., ages) of q."""
 
@@ -73,6 +76,8 @@ class _Population:
         self._first_age = min(int(life.age.min()), forecast.options.omega)
         self._first_year = min(int((life.birth_year + life.age).min()), self._new_year)
         self.to_year = max(int(life.birth_year.max()) + forecast.options.omega, self._new_year)
+        grid = (forecast.options.omega - self._first_age) * (self.to_year - self._first_year)
+        self.cells = grid + forecast.model.likelihood.used.size
         self._deviations = None
         if carries:
             ages = int(forecast.model.ages[0]), forecast.options.omega - 1
@@ -80,25 +85,30 @@ class _Population:
             corner = self._first_age, self._first_year
             self._deviations = Deviations(forecast, cohorts, corner, self.to_year)
 
-    def _met(self, grids: Floats) -> Floats:
-        grids = grids.reshape(-1, *grids.shape[-2:])
+    def _met(self, grids: Floats) -> CohortRates:
         if self._deviations:
             return self._deviations.rates(grids)
         return self._cohorts.diagonals(grids, self._first_age, self._first_year)
 
-    def _grids(self, forecast: Forecast, noise: Noise | None) -> Floats:
+    def _grids(self, forecast: Forecast, noise: Noise | None) -> Iterator[tuple[slice, Floats]]:
         indexes = forecast.indexes(self.to_year, noise)
-        return forecast.qx(indexes, self._first_age, self._first_year, self.to_year)
+        return forecast.qx_in_blocks(indexes, self._first_age, self._first_year, self.to_year)
 
     def simulated(self, forecast: Forecast, noise: Noise | None) -> _Simulated:
-        grids = self._grids(forecast, noise)
-        return _Simulated(self._met(grids), grids[..., self._new_year - self._first_year].copy())
+        rates, new_year = [], []
+        for _, grids in self._grids(forecast, noise):
+            rates.append(self._met(grids))
+            new_year.append(grids[..., self._new_year - self._first_year].copy())
+        return _Simulated(CohortRates.joined(rates), np.vstack(new_year))
 
-    def revised(self, simulated: _Simulated, later: Forecast) -> Floats:
+    def revised(self, simulated: _Simulated, later: Forecast) -> CohortRates:
         """Each cohort's rates as seen a year on."""
-        grids = self._grids(later, None)
-        grids[..., self._new_year - self._first_year] = simulated.new_year
-        return self._met(grids)
+        rates, new_year = [], simulated.new_year
+        for some, grids in self._grids(later, None):
+            own = new_year[some] if len(new_year) > 1 else new_year
+            grids[..., self._new_year - self._first_year] = own
+            rates.append(self._met(grids))
+        return CohortRates.joined(rates)
 
     def year(self, forecast: Forecast, noise: Noise | None, refitted: Model) -> ScenarioYear:
         """The new year of the last scenario in `noise`, which gave this model."""
@@ -122,6 +132,13 @@ class Simulation:
             p: _Population(forecasts[p], c, p in carried) for p, c in weights.cohorts.items()
         }
 
+    @property
+    def chunk(self) -> int:
+        """Not by the number of threads, which must change no digit."""
+        cells = self._weights.size + sum(own.cells for own in self._populations.values())
+        most = min(_CELLS_AT_ONCE // cells, self._options.scenarios // _FEWEST_CHUNKS)
+        return min(max(most, _FEWEST_AT_ONCE), _MOST_AT_ONCE)
+
     def _drawer(self) -> Callable[[slice], tuple[list[Futures], dict[int, Floats]]]:
         """Gives each chunk in turn its populations' futures, and their new year's deaths."""
         to_year = max(population.to_year for population in self._populations.values())
@@ -144,7 +161,7 @@ class Simulation:
         weights, options, populations = self._weights, self._options, self._populations
         run_off, one_year = np.empty((2, options.scenarios, weights.count))
         # This refit also fills every lazy attribute that the threads will read.
-        bel, no_news = weights.value(weights.central), self._as_projected + self.noise_bias
+        bel, no_news = weights.central_value(), self._as_projected + self.noise_bias
         draw = self._drawer()
 
         def simulate(futures: list[Futures]) -> dict[int, _Simulated]:
@@ -172,7 +189,7 @@ class Simulation:
 
             return value
 
-        in_chunks("Scenarios", options.scenarios, CHUNK, prepare)
+        in_chunks("Scenarios", options.scenarios, self.chunk, prepare)
         return Losses(run_off, one_year)
 
     @one_thread()
@@ -218,7 +235,7 @@ class Simulation:
 
         That is known today, and capital covers only unexpected loss.
         """
-        bel = self._weights.value(self._weights.central)
+        bel = self._weights.central_value()
         loss = float(np.sum(self._as_projected + self.noise_bias - bel))
         return 0.0 if abs(loss) < _ROUNDING * np.abs(bel).sum() else loss
 
@@ -233,7 +250,8 @@ class Simulation:
             return {
                 p: self._populations[p].year(self._forecasts[p], None, m) for p, m in models.items()
             }
-        [(futures, deaths)] = deque(map(self._drawer(), chunks("Scenarios", number, CHUNK)), 1)
+        parts = chunks("Scenarios", number, self.chunk)
+        [(futures, deaths)] = deque(map(self._drawer(), parts), 1)
         models = self._years.fit({p: drawn[-1] for p, drawn in deaths.items()})
         return {
             p: self._populations[p].year(futures[p].forecast, futures[p].noise, model)

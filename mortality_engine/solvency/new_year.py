@@ -39,7 +39,6 @@ class NewYear:
         expected = self.expected(forecast, forecast.indexes(self.year))
         self._model, self.size = self.fit(expected), len(expected)
         self.central_deaths, self._refitter = expected, Refitter(self._model)
-        self._deaths = np.nan_to_num(self._model.data.deaths.values)
 
     @cached_property
     def _later(self) -> Forecast:
@@ -72,21 +71,16 @@ class NewYear:
         return self._later.refitted(parameters, deaths), converged
 
     def parameters(self, new_deaths: Floats) -> tuple[Parameters, Floats, Bools]:
-        """For each row of deaths: the refit, all the deaths it is on, and whether it converged."""
-        deaths = self._with(new_deaths)
+        """For each row of deaths: the refit, its own new deaths, and whether it converged."""
+        deaths = new_deaths[:, : self._ages, None]
         if self._reference:
-            others = self._reference._with(new_deaths[:, self._ages :])
+            others = new_deaths[:, self._ages :, None]
             reference, settled = self._reference._refitter.refit(others)
             spread, converged = self._refitter.refit_own(deaths, offset_of(reference))
             parameters, converged = stacked(spread, reference), converged & settled
         else:
             parameters, converged = self._refitter.refit(deaths)
         return parameters, deaths, converged
-
-    def _with(self, new_deaths: Floats) -> Floats:
-        deaths = np.repeat(self._deaths[None], len(new_deaths), axis=0)
-        deaths[..., -1] = new_deaths[:, : self._ages]
-        return deaths
 
 
 class NewYears:

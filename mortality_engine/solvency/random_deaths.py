@@ -3,6 +3,7 @@
 import numpy as np
 
 from mortality_engine.arrays import Floats, Ints, distinct
+from mortality_engine.solvency.cohort_rates import CohortRates
 from mortality_engine.solvency.cohorts import Cohorts
 from mortality_engine.solvency.scales import scale_bands
 from mortality_engine.valuation.liabilities import Holding, Liabilities
@@ -75,7 +76,7 @@ class RandomDeaths:
         lived = np.bincount(cohorts.pool, weights * cohorts.life.part)
         self._part = lived / np.bincount(cohorts.pool, weights)
 
-    def draw(self, rates: Floats) -> tuple[Floats, Floats]:
+    def draw(self, rates: CohortRates) -> tuple[Floats, Floats]:
         """Actual over expected survivors, (scenarios, pools, birthdays).
 
         First over the whole run-off; then as known a year from today.

@@ -16,7 +16,7 @@ from mortality_engine.valuation.survival import Survival
 TERMS = 4
 # Few outlive a higher q, and the odds of dying have no bound.
 _HIGHEST_Q = 0.8
-_CELLS = 15_000
+_CELLS = 50_000
 
 
 def scale_bands(scale: Floats) -> Floats:

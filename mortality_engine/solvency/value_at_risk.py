@@ -9,7 +9,6 @@ import numpy as np
 from mortality_engine.arrays import Floats, require
 from mortality_engine.data.dates import calendar_time
 from mortality_engine.data.grid import LATEST_YEAR
-from mortality_engine.data.scaled_rates import multiplied
 from mortality_engine.errors import InputError
 from mortality_engine.models.model import Model
 from mortality_engine.projection.central import project
@@ -124,12 +123,10 @@ class ValueAtRisk:
         return getattr(self._losses, horizon)[:, _groups(band)].sum(axis=1)
 
     def capital(self, horizon: str, band: int | None = None) -> Capital:
-        weights, central = self._weights, self._weights.central
-        bel = weights.value(central)
+        bel = self._weights.central_value()
 
         def cost(shock: float) -> float:
-            shocked = weights.value({p: multiplied(qx, 1 - shock) for p, qx in central.items()})
-            return float((shocked - bel)[0, _groups(band)][::2].sum())
+            return float((self._weights.central_value(1 - shock) - bel)[_groups(band)][::2].sum())
 
         return Capital.of(self.losses(horizon, band), self.options.level, cost)
 

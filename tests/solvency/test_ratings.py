@@ -103,7 +103,7 @@ def test_a_scenarios_loss_is_that_of_a_full_valuation(scales, couples, tolerance
     weights = CohortWeights(central, np.zeros(size, dtype=int))
     rates = weights.cohorts[0].diagonals(grids[1].values[None], 45, int(grids[1].years[0]))
     bel = central.by_policy().sum()
-    assert weights.value(weights.central).sum() == pytest.approx(bel, rel=1e-12)
+    assert weights.central_value().sum() == pytest.approx(bel, rel=1e-12)
     loss = weights.value({0: rates}).sum() - bel
     assert loss == pytest.approx(moved.by_policy().sum() - bel, rel=tolerance)
 

@@ -101,7 +101,7 @@ def test_cohort_weights_value_other_rates_as_the_policies_themselves_do():
     others = [replace(g, values=np.where(g.values < 1, g.values * 0.95, 1)) for g in grids]
     base, exact = (Liabilities(MIXED, *BASIS, *map(GridTable.of, g)) for g in (grids, others))
     weights = CohortWeights(base, np.arange(4))
-    assert weights.value(weights.central)[0] == pytest.approx(base.by_policy(), rel=1e-12)
+    assert weights.central_value() == pytest.approx(base.by_policy(), rel=1e-12)
     qx = {p: c.diagonals(others[p].values[None], 60, 1974) for p, c in weights.cohorts.items()}
     # The last two holders share a cohort but not an age. With a spouse, that is to first order.
     assert weights.value(qx)[0, [0, 3]] == pytest.approx(exact.by_policy()[[0, 3]], rel=1e-12)
@@ -123,7 +123,7 @@ def test_the_seed_alone_decides_the_losses(monkeypatch, uncertainty):
 
     with threadpool_limits(1):
         whole = run(1)
-    monkeypatch.setattr(losses, "CHUNK", 7)
+    monkeypatch.setattr(losses.Simulation, "chunk", 7)
     with threadpool_limits(2):
         assert run(1) == pytest.approx(whole, abs=1e-9)
     assert run(2) != pytest.approx(whole, abs=1e-3)

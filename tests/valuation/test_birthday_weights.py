@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from mortality_engine.data.denmark import denmark
-from mortality_engine.data.scaled_rates import multiplied
 from mortality_engine.errors import InputError
 from mortality_engine.models.fitting import fit
 from mortality_engine.projection.central import project
@@ -87,8 +86,7 @@ def test_the_weights_of_the_scenarios(monkeypatch, tables, scale):
 
     def figures():
         weights = CohortWeights(liabilities, groups)
-        rates = weights.central.items()
-        return weights.value({p: np.vstack([qx, multiplied(qx, 0.9)]) for p, qx in rates})
+        return np.array([weights.central_value(), weights.central_value(0.9)])
 
     quick, slow = both_ways(monkeypatch, liabilities, figures)
     assert quick == pytest.approx(slow, rel=1e-12)

@@ -11,7 +11,6 @@ from mortality_addin.audit.steps.value_at_risk import HORIZONS
 from mortality_addin.cells import Cell
 from mortality_addin.sheets import Field, FormulaText, Sheet, Style
 from mortality_addin.sheets.styles import CENTS
-from mortality_engine.data.scaled_rates import multiplied
 from mortality_engine.solvency.cohort_weights import CohortWeights
 
 
@@ -24,8 +23,7 @@ def equivalent_shock_sheets(
 
     def pooling(scale: float) -> float:
         """The add-in's search follows only the youngest and the oldest life of a cohort exactly."""
-        pooled = weights.value({p: multiplied(qx, scale) for p, qx in weights.central.items()})
-        return float(pooled[0, 0] - liabilities.by_policy(scale)[policies].sum())
+        return float(weights.central_value(scale)[0] - liabilities.by_policy(scale)[policies].sum())
 
     sheet = Sheet(f"Equivalent shocks{suffix}", widths=[34, 20, 20, 12], landscape=False)
     sheet.title(

@@ -24,6 +24,7 @@ from mortality_engine.arrays import Floats
 from mortality_engine.models.parameters import Parameters
 from mortality_engine.projection.central import project
 from mortality_engine.projection.forecast import Forecast
+from mortality_engine.solvency.cohort_rates import CohortRates
 from mortality_engine.solvency.cohort_weights import CohortWeights
 from mortality_engine.solvency.new_year import NewYear
 from mortality_engine.solvency.standard_formula import StandardFormula
@@ -132,7 +133,10 @@ class _Revaluation:
 
     def pooling(self, weights: CohortWeights) -> float:
         """The scenarios follow only the youngest and the oldest life of a cohort exactly."""
-        rates = {p: members.unscaled.by_year[None] for p, members in self._later.members.items()}
+        rates = {
+            p: CohortRates.of(each.unscaled.by_year[None])
+            for p, each in self._later.members.items()
+        }
         return float(weights.value(rates).sum() - self._later.by_policy().sum())
 
 
