@@ -5,8 +5,8 @@ payment slots. A policy's value is then a difference of two running sums along i
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, reduce
 from typing import Literal
 
 import numpy as np
@@ -54,6 +54,16 @@ class Leg:
     @property
     def pays(self) -> Bools:
         return (self.term > self.wait) & (self.amount != 0)
+
+    @cached_property
+    def dates(self) -> Ints:
+        """A number that policies share if their years begin, and their payments grow, alike."""
+        return distinct(np.modf(self.start)[0].round(12), self.escalation)[1]
+
+    def only(self, policies: Ints) -> "Leg":
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        own = {name: each[policies] for name, each in given.items() if hasattr(each, "shape")}
+        return replace(self, lives=[life.only(policies) for life in self.lives], **own)
 
 
 @dataclass(frozen=True, eq=False)

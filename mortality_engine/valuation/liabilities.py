@@ -2,8 +2,9 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,10 @@ from mortality_engine.arrays import Floats, Ints, require, whole
 from mortality_engine.errors import InputError, blaming
 from mortality_engine.tables.joined import sex_of, survivor_of
 from mortality_engine.tables.table import Table
-from mortality_engine.valuation.birthday_weights import (
-    BirthdayWeights,
-    can_gather,
-    gathered,
-    slot_weights,
-)
-from mortality_engine.valuation.cash_flows import Leg, Streams, streams
+from mortality_engine.valuation.birthday_weights import BirthdayWeights, slot_weights
+from mortality_engine.valuation.cash_flows import Leg, Streams, require_covered, streams
 from mortality_engine.valuation.curve import Curve
+from mortality_engine.valuation.gathering import can_gather, gathered
 from mortality_engine.valuation.lives import Members
 from mortality_engine.valuation.portfolio import SEXES, Portfolio
 from mortality_engine.valuation.portfolio_notes import portfolio_notes
@@ -38,11 +35,8 @@ class Holding:
     populations: tuple[int, ...]
     """Of each of the leg's lives: 0 for the first table, 1 for the second."""
     spouse_alone: bool = False
-
-    @cached_property
-    def has_instalments(self) -> bool:
-        """Whether it is an annuity that some policy is paid more than once a year."""
-        return bool(self.leg.paid == "while alive" and self.leg.frequency.max() > 1)
+    survivor: "Holding | None" = None
+    """Of a leg on both lives: the spouse's own leg, from which it is taken off."""
 
     @property
     def roles(self) -> tuple[int, ...]:
@@ -144,10 +138,12 @@ class Liabilities:
                 share = self.portfolio["spouse_share"][policies]
                 later = {"spouse": (annuity, amount * share), "expense": paid["expense"]}
                 for name, (benefit, amount) in later.items():
-                    for leg in benefit.legs([alone], amount, policies.shape):
-                        yield Holding(name, leg, policies, (second,), spouse_alone=True)
-                    for leg in benefit.legs(both, -amount, policies.shape):
-                        yield Holding(name, leg, policies, (first, second))
+                    legs = benefit.legs([alone], amount, policies.shape)
+                    own = [Holding(name, leg, policies, (second,), True) for leg in legs]
+                    yield from own
+                    for each in own:
+                        leg = replace(each.leg, lives=both, amount=-each.leg.amount)
+                        yield Holding(name, leg, policies, (first, second), survivor=each)
 
     def by_policy(self, scale: float = 1) -> Floats:
         """Each row's best estimate, with every q multiplied by `scale`."""
@@ -162,42 +158,58 @@ class Liabilities:
     def valued(self, count: int, basis: Callable[[Holding, int], Sequence[Survival]]) -> Floats:
         """(bases, policies). `basis` gives the lives that stand for a leg's, on each of `count`."""
         total = np.zeros((count, len(self.portfolio)))
-        for holding in self.holdings:
-            each = [basis(holding, n) for n in range(count)]
-            values = np.zeros((count, len(holding.policies)))
-            with self.portfolio.naming(holding.policies):
-                if self.gathers(holding.leg):
-                    for weights in gathered(holding.leg, self.curve):
-                        values[:, weights.policies] = [weights.values(lives) for lives in each]
-                else:
-                    for part in streams(holding.leg, self.curve):
-                        worth = part.discounted(self.curve)
-                        slots = (worth * part.probability(lives) for lives in each)
-                        values[:, part.policies] = [part.by_policy(own) for own in slots]
-            total[:, holding.policies] += values
+        bases = cache(lambda holding: [basis(holding, n) for n in range(count)])
+        for holding, weights in self.gathered():
+            policies = holding.policies[weights.policies]
+            for own, lives in zip(total, bases(holding), strict=True):
+                own[policies] += weights.values(lives)
+        for holding, part in self.streams(holdings=self.not_gathered):
+            worth = part.discounted(self.curve)
+            slots = (worth * part.probability(lives) for lives in bases(holding))
+            total[:, holding.policies[part.policies]] += [part.by_policy(own) for own in slots]
         return total
 
-    def streams(self, groups: Ints | None = None) -> Iterator[tuple[Holding, Streams]]:
-        for holding in self.holdings:
+    def streams(
+        self, groups: Ints | None = None, holdings: Sequence[Holding] | None = None
+    ) -> Iterator[tuple[Holding, Streams]]:
+        """By default of all the holdings. Policies in different `groups` never share a stream."""
+        for holding in self.holdings if holdings is None else holdings:
             apart = None if groups is None else groups[holding.policies]
             with self.portfolio.naming(holding.policies):
                 yield from ((holding, part) for part in streams(holding.leg, self.curve, apart))
 
     def birthday_weights(self, groups: Ints) -> Iterator[tuple[Holding, BirthdayWeights]]:
-        """Every payment. Policies in different `groups` never share a stream."""
-        for holding in self.holdings:
-            leg, apart = holding.leg, groups[holding.policies]
-            with self.portfolio.naming(holding.policies):
-                if self.gathers(leg):
-                    yield from ((holding, each) for each in gathered(leg, self.curve, apart))
-                    continue
-                for part in streams(leg, self.curve, apart):
-                    yield holding, slot_weights(part, leg.lives, self.curve)
+        """Every payment."""
+        yield from self.gathered(groups)
+        for holding, part in self.streams(groups, self.not_gathered):
+            yield holding, slot_weights(part, holding.leg.lives, self.curve)
 
-    def gathers(self, leg: Leg) -> bool:
+    def gathered(self, groups: Ints | None = None) -> Iterator[tuple[Holding, BirthdayWeights]]:
+        """The payments of all but `not_gathered`. One holding stands for those on its lives."""
+        for _, alike in groupby(self._gatherable, lambda holding: holding.populations):
+            first, *_ = holdings = list(alike)
+            with self.portfolio.naming(first.policies):
+                legs = [x.leg for own in holdings for x in (own.survivor, own) if x]
+                lifespan = np.max([require_covered(leg) for leg in legs], axis=0)
+                apart = np.zeros_like(first.policies) if groups is None else groups[first.policies]
+                for weights in gathered([x.leg for x in holdings], self.curve, lifespan, apart):
+                    yield first, weights
+                    if first.survivor:
+                        yield first.survivor, weights.of_survivor()
+
+    @property
+    def not_gathered(self) -> list[Holding]:
+        done = {each for own in self._gatherable for each in (own, own.survivor)}
+        return [holding for holding in self.holdings if holding not in done]
+
+    @property
+    def _gatherable(self) -> list[Holding]:
+        return [x for x in self.holdings if not x.spouse_alone and self.gathers(x)]
+
+    def gathers(self, holding: Holding) -> bool:
         """Unrated lives of whole ages are of few kinds, and are quicker payment by payment."""
-        is_varied = bool(self.portfolio.ratings) or any(life.part.any() for life in leg.lives)
-        return is_varied and can_gather(leg)
+        is_varied = bool(self.portfolio.ratings) or any(x.part.any() for x in holding.leg.lives)
+        return is_varied and can_gather(holding.leg)
 
     @property
     def notes(self) -> list[str]:

@@ -7,8 +7,8 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from mortality_engine.arrays import Bools, Floats, Ints, tail_sums
-from mortality_engine.valuation.birthday_weights import BirthdayWeights, gathered
-from mortality_engine.valuation.cash_flows import Streams, streams
+from mortality_engine.valuation.birthday_weights import BirthdayWeights
+from mortality_engine.valuation.cash_flows import Streams
 from mortality_engine.valuation.liabilities import Holding, Liabilities
 from mortality_engine.valuation.survival import INSTANT
 
@@ -33,7 +33,10 @@ class Stress:
 
 @runtime_checkable
 class OnRates(Protocol):
-    """A stress that changes only the rates, so that deaths stay evenly spread between birthdays."""
+    """A stress that changes only the rates, so that deaths stay evenly spread between birthdays.
+
+    It reaches every holding.
+    """
 
     def later_gathered(self, holding: Holding, part: BirthdayWeights, size: Floats) -> Floats:
         """As `Stress.later`, on policies of this size."""
@@ -80,33 +83,33 @@ def later_rises(liabilities: Liabilities, stresses: Sequence[tuple[Stress, Bools
     Each stress starts at t. A fall counts as 0.
     """
     curve, discounted = liabilities.curve, np.zeros((len(stresses), 1))
-    for holding in liabilities.holdings:
-        with liabilities.portfolio.naming(holding.policies):
-            for number, by_stream in _later(liabilities, holding, stresses):
-                count = by_stream.shape[1]
-                if count > discounted.shape[1]:
-                    discounted = np.pad(discounted, ((0, 0), (0, count - discounted.shape[1])))
-                discounted[number, :count] += by_stream.sum(axis=0)
+    for number, by_stream in _later(liabilities, stresses):
+        count = by_stream.shape[1]
+        if count > discounted.shape[1]:
+            discounted = np.pad(discounted, ((0, 0), (0, count - discounted.shape[1])))
+        discounted[number, :count] += by_stream.sum(axis=0)
     return np.maximum(discounted, 0) / curve.discount(np.arange(discounted.shape[1], dtype=float))
 
 
 def _later(
-    liabilities: Liabilities, holding: Holding, stresses: Sequence[tuple[Stress, Bools]]
+    liabilities: Liabilities, stresses: Sequence[tuple[Stress, Bools]]
 ) -> Iterator[tuple[int, Floats]]:
-    """The number of a stress, and its `later` on some of the holding's streams."""
-    leg, curve = holding.leg, liabilities.curve
-    counted = {n: own[holding.policies] for n, (_, own) in enumerate(stresses)}
-    left = {n: x for n, (x, _) in enumerate(stresses) if x.reaches(holding) and counted[n].any()}
+    """The number of a stress, and its `later` on some of the streams."""
+    left = {n: stress for n, (stress, counted) in enumerate(stresses) if counted.any()}
     quick = {n: stress for n, stress in left.items() if isinstance(stress, OnRates)}
-    if quick and liabilities.gathers(leg):
-        for weights in gathered(leg, curve):
-            for n, on_rates in quick.items():
-                size = weights.size * counted[n][weights.policies]
+    for holding, weights in liabilities.gathered() if quick else ():
+        for n, on_rates in quick.items():
+            if (size := weights.size * stresses[n][1][holding.policies[weights.policies]]).any():
                 yield n, on_rates.later_gathered(holding, weights, size)
-        left = {n: stress for n, stress in left.items() if n not in quick}
-    for part in streams(leg, curve) if left else ():
-        years, discount = Years(part), part.discount(curve)
-        for n, stress in left.items():
-            if (size := part.size * counted[n][part.policies]).any():
-                due = replace(part, size=size).in_force() * discount
-                yield n, stress.later(holding, part, due, years)
+    slow = liabilities.not_gathered
+    for holding in liabilities.holdings:
+        own = {n: x for n, x in left.items() if holding in slow or n not in quick}
+        counted = {n: stresses[n][1][holding.policies] for n in own if own[n].reaches(holding)}
+        if not any(policies.any() for policies in counted.values()):
+            continue
+        for _, part in liabilities.streams(holdings=[holding]):
+            years, discount = Years(part), part.discount(liabilities.curve)
+            for n, policies in counted.items():
+                if (size := part.size * policies[part.policies]).any():
+                    due = replace(part, size=size).in_force() * discount
+                    yield n, own[n].later(holding, part, due, years)

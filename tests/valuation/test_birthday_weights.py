@@ -4,6 +4,8 @@ import datetime as dt
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from mortality_engine.data.denmark import denmark
 from mortality_engine.errors import InputError
@@ -13,7 +15,7 @@ from mortality_engine.solvency.cohort_weights import CohortWeights
 from mortality_engine.solvency.standard_formula import StandardFormula
 from mortality_engine.tables.joined import JoinedTable
 from mortality_engine.tables.table import GridTable
-from mortality_engine.valuation import survival
+from mortality_engine.valuation import gathering, survival
 from mortality_engine.valuation.curve import Curve, SegmentRates
 from mortality_engine.valuation.liabilities import Liabilities
 from mortality_engine.valuation.portfolio import Portfolio
@@ -58,9 +60,9 @@ def book(**choices):
 
 
 def both_ways(monkeypatch, liabilities, figures):
-    assert any(liabilities.gathers(x.leg) and len(x.leg.lives) == 2 for x in liabilities.holdings)
+    assert any(liabilities.gathers(x) and len(x.leg.lives) == 2 for x in liabilities.holdings)
     quick = figures()
-    monkeypatch.setattr(liabilities, "gathers", lambda leg: False)
+    monkeypatch.setattr(liabilities, "gathers", lambda holding: False)
     return quick, figures()
 
 
@@ -91,6 +93,44 @@ def test_the_weights_of_the_scenarios(monkeypatch, tables, scale):
     quick, slow = both_ways(monkeypatch, liabilities, figures)
     assert quick == pytest.approx(slow, rel=1e-12)
     assert quick[0] == pytest.approx(np.bincount(groups, liabilities.by_policy()), rel=1e-12)
+
+
+def some(*choices):
+    return st.lists(st.sampled_from(choices), min_size=1, max_size=3)
+
+
+@settings(max_examples=25)
+@given(
+    st.fixed_dictionaries(
+        {
+            "sex": some("male"),
+            "spouse_sex": some("female"),
+            "amount": some(1e-3, 1000, 1e7, 0).filter(any),
+            "expense": some(0, 30),
+            "deferred": some(0, 1 / 12, 0.999, 5, 60, 70.5),
+            "guarantee": some(0, 0.5, 5),
+            "term": some(5, 5.01, np.inf),
+            "frequency": some(1, 4, 12, 52),
+            "age_rating": some(0, 3),
+            "death_benefit": some(0, 0, 5000),
+        }
+    ),
+    st.sampled_from([0, 10**6]),
+    st.sampled_from([1, 10**6]),
+)
+def test_legs_added_up_or_apart_and_in_any_batches_give_the_same(tables, choices, sharing, dates):
+    liabilities = Liabilities(book(**choices), CURVE, TODAY, *tables)
+
+    def figures():
+        standard = StandardFormula.of(liabilities)
+        later = np.pad(standard.projected_scr(), (0, 100))[:100]
+        return standard.bel_by_policy, standard.scr_by_policy, later
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(gathering, "_MUCH_SHARING", sharing)
+        patch.setattr(gathering, "_DATES_AT_ONCE", dates)
+        for quick, slow in zip(*both_ways(patch, liabilities, figures), strict=True):
+            assert quick == pytest.approx(slow, rel=1e-9, abs=1e-13 * slow.max() + 1e-7)
 
 
 def test_a_table_that_runs_out_serves_only_the_payments_within_it(monkeypatch, models):
