@@ -1,12 +1,13 @@
 """Paths of every fitted age's rate on England and Wales males, 55-89, beside pystmomo."""
 
+import time
 from collections.abc import Iterator
 from functools import partial
 
 import pystmomo as peer
 
 from benchmarks.models import AGES, peer_fit
-from benchmarks.timing import Comparison, elapsed, on_threads
+from benchmarks.timing import Comparison, in_turns, on_threads
 from mortality_engine.data.mortality_data import MortalityData
 from mortality_engine.diagnostics.simulation import Paths, simulate
 from mortality_engine.models.fitting import fit
@@ -18,7 +19,7 @@ from tests.support.datasets import population
 
 PATHS, YEARS = 10_000, 50
 # The peer's first runs are up to ten times slower than its best, while it gathers memory.
-_ROUNDS = 12
+_ROUNDS = 30
 
 
 def _paths(model: Model) -> Paths:
@@ -35,7 +36,8 @@ def run() -> Iterator[Comparison]:
         model, theirs = fit(data.deaths, data.exposure, name, AGES), peer_fit(name, data)
         # The peer's cohort ARIMA fails with current statsmodels; its random walk is less work.
         against = partial(peer.simulate, theirs, PATHS, YEARS, gc_method="mrwd", seed=1)
-        ours, peers = elapsed(on_threads(2, partial(_paths, model)), against, rounds=_ROUNDS)
+        job = on_threads(2, partial(_paths, model))
+        ours, peers = in_turns(job, against, rounds=_ROUNDS, clock=time.perf_counter)
         yield Comparison(
             f"{PATHS:,} paths of {name}, {YEARS} years, by the clock on two threads",
             ours,

@@ -1,11 +1,21 @@
 """One-year scenarios beside a pystmomo fit, and the back-test."""
 
 import datetime as dt
-from collections.abc import Iterator
+import os
+import time
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from benchmarks.models import peer_fit
-from benchmarks.timing import Comparison, elapsed, on_threads, once, seconds
+from benchmarks.timing import (
+    Comparison,
+    Figure,
+    in_turns,
+    in_two_processes,
+    on_threads,
+    once,
+    seconds,
+)
 from mortality_addin import call
 from mortality_addin.blocks.grid import grid_rows
 from mortality_engine.data.mortality_data import MortalityData
@@ -17,27 +27,37 @@ from mortality_engine.valuation.portfolio import Portfolio
 from tests.support.datasets import population
 
 SCENARIOS, CURVE = 10_000, Curve.flat(0.02)
+_ROUNDS = 15
 
 
 def _var(portfolio: Portfolio, valuation: dt.date, *models: Model) -> object:
     return ValueAtRisk(portfolio, CURVE, valuation, *models).capital("one_year")
 
 
-def _scenarios() -> Iterator[Comparison]:
+def _scenarios() -> Iterator[Comparison | Figure]:
     data = MortalityData.of(*population("EW", "male"), (0, 100), (1975, 2011))
     policy = Portfolio.of({"age": [65], "amount": [1]})
     jobs = {}
     for name in ("LC", "APC", "PLAT", "CBD", "M7", "RH"):
         model = fit(data.deaths, data.exposure, name, (0, 100))
         jobs[name] = partial(_var, policy, dt.date(2012, 1, 1), model)
-    times = {name: once(job) for name, job in jobs.items()}
+    times = dict(zip(jobs, in_turns(*jobs.values(), rounds=2), strict=True))
     ours, theirs = times.pop("LC"), seconds(partial(peer_fit, "LC", data))
     yield Comparison("One LC scenario, 101 by 37", ours / SCENARIOS, theirs, "pystmomo's fit", 50)
     for name, taken in times.items():
         yield Comparison(f"{SCENARIOS:,} {name} scenarios", taken, 4 * ours, "4 times LC")
-    one, two = elapsed(on_threads(1, jobs["LC"]), on_threads(2, jobs["LC"]), rounds=4)
-    job = f"{SCENARIOS:,} LC scenarios, by the clock on two threads"
-    yield Comparison(job, two, one, "one thread", 1.6)
+    yield from _two_cores(jobs["LC"])
+
+
+def _two_cores(job: Callable[[], object]) -> Iterator[Comparison | Figure]:
+    name, jobs = f"{SCENARIOS:,} LC scenarios, by the clock", (job, on_threads(2, job))
+    if not hasattr(os, "fork"):
+        one, two = in_turns(*jobs, rounds=_ROUNDS, clock=time.perf_counter)
+    else:
+        with in_two_processes(job) as both:
+            one, two, apart = in_turns(*jobs, both, rounds=_ROUNDS, clock=time.perf_counter)
+        yield Figure(f"{name}: this machine's limit, from two processes", apart / 2)
+    yield Comparison(f"{name} on two threads", two, one, "one thread", 1.6)
 
 
 def _backtest() -> Iterator[Comparison]:
@@ -47,6 +67,6 @@ def _backtest() -> Iterator[Comparison]:
     yield Comparison("MORT_SCR_BACKTEST, 30 years of LC at its defaults", once(job), 20, "limit")
 
 
-def run() -> Iterator[Comparison]:
+def run() -> Iterator[Comparison | Figure]:
     yield from _scenarios()
     yield from _backtest()

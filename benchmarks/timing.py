@@ -1,20 +1,22 @@
 """Timing a job, and reporting it against its target."""
 
+import multiprocessing
 import os
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from unittest.mock import patch
 
 from mortality_engine.threads import VARIABLE
 
 
-def once(job: Callable[[], object]) -> float:
-    """The processor time of one run."""
-    start = time.process_time()
+def once(job: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    """The time of one run, by default the processor's."""
+    start = clock()
     job()
-    return time.process_time() - start
+    return clock() - start
 
 
 def peak_bytes(job: Callable[[], object]) -> int:
@@ -43,15 +45,35 @@ def on_threads(count: int, job: Callable[[], object]) -> Callable[[], object]:
     return run
 
 
-def elapsed(*jobs: Callable[[], object], rounds: int) -> list[float]:
-    """Each job's best time by the clock. They take turns, so other work slows them alike."""
+@contextmanager
+def in_two_processes(job: Callable[[], object]) -> Iterator[Callable[[], None]]:
+    """Runs the job twice at once, with nothing shared: the most that two cores can give."""
+    ours, theirs = multiprocessing.Pipe()
 
-    def clocked(job: Callable[[], object]) -> float:
-        start = time.perf_counter()
+    def serve() -> None:
+        while theirs.recv():
+            job()
+            theirs.send(True)
+
+    def both() -> None:
+        ours.send(True)
         job()
-        return time.perf_counter() - start
+        ours.recv()
 
-    times = [[clocked(job) for job in jobs] for _ in range(rounds)]
+    other = multiprocessing.get_context("fork").Process(target=serve, daemon=True)
+    other.start()
+    try:
+        yield both
+    finally:
+        ours.send(False)
+        other.join()
+
+
+def in_turns(
+    *jobs: Callable[[], object], rounds: int, clock: Callable[[], float] = time.process_time
+) -> list[float]:
+    """Each job's best time. They take turns, so other work slows them alike."""
+    times = [[once(job, clock) for job in jobs] for _ in range(rounds)]
     return [min(own) for own in zip(*times, strict=True)]
 
 

@@ -1,7 +1,7 @@
 """Simulated paths of a model's rates, or of any figure made from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -11,13 +11,14 @@ from mortality_engine.data.grid import LATEST_YEAR
 from mortality_engine.errors import InputError
 from mortality_engine.limits import MOST_SIMULATED
 from mortality_engine.models.parameters import Parameters
+from mortality_engine.progress import stop_if_asked
 from mortality_engine.projection.forecast import Forecast
 from mortality_engine.projection.scenarios import Futures, Scenarios, SimulationOptions
 from mortality_engine.threads import in_chunks, one_thread
 
 CHUNK = 100
 # Work on small arrays holds Python's lock, so the indexes of several chunks are made at once.
-_MOST_CHUNKS, _FEWEST_BATCHES = 5, 20
+_MOST_CHUNKS, _FEWEST_BATCHES = 10, 10
 
 Measure = Callable[[Forecast, Parameters], Floats]
 """From a forecast and its indexes to figures, keeping any leading axis of scenarios."""
@@ -75,9 +76,9 @@ def simulate(
         [futures] = drawn()
         indexes, own = futures.forecast.indexes(to_year, futures.noise), values[part]
         for start in range(0, len(own), chunk):
+            stop_if_asked()
             some = slice(start, start + chunk)
-            gc = indexes.gc[some] if indexes.has_cohorts else indexes.gc
-            own[some] = measure(futures.forecast, replace(indexes, kt=indexes.kt[some], gc=gc))
+            own[some] = measure(futures.forecast, indexes.only(some))
         return futures.converged
 
     def prepare(part: slice) -> Callable[[], Bools]:

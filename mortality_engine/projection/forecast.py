@@ -153,19 +153,6 @@ class Forecast:
         batch._estimate(parameters, self.period, other_kt)
         return batch
 
-    def qx_in_blocks(
-        self, indexes: Parameters, first_age: int, first_year: int, to_year: int
-    ) -> Iterator[tuple[slice, Floats]]:
-        """As `qx`, for a few scenarios at a time."""
-        count = len(indexes.kt) if indexes.kt.ndim > 2 else 1
-        cells = (self.options.omega + 1 - first_age) * (to_year + 1 - first_year)
-        for some in blocks(count, cells, _CELLS):
-            own = copy(self)
-            if own._jump_off_deaths.ndim > 1:
-                own._jump_off_deaths = own._jump_off_deaths[some]
-            qx = own.qx(indexes.only(some), first_age, first_year, to_year)
-            yield some, qx.reshape(-1, *qx.shape[-2:])
-
     def _estimate(
         self, parameters: Parameters, earlier: object = None, other_kt: Floats | None = None
     ) -> None:
@@ -272,7 +259,24 @@ class Forecast:
 
     def qx(self, indexes: Parameters, first_age: int, first_year: int, to_year: int) -> Floats:
         """Closed q after selection, (..., ages from `first_age` to omega, years)."""
-        closure = self.closure
+        return self._closed(self.closure, indexes, first_age, first_year, to_year)
+
+    def qx_in_blocks(
+        self, indexes: Parameters, first_age: int, first_year: int, to_year: int
+    ) -> Iterator[tuple[slice, Floats]]:
+        """As `qx`, for a few scenarios at a time. The central projection counts as one."""
+        count = len(indexes.kt) if indexes.kt.ndim > 2 else 1
+        cells = (self.options.omega + 1 - first_age) * (to_year + 1 - first_year)
+        own, closure = copy(self), self.closure
+        for some in blocks(count, cells, _CELLS):
+            if self._jump_off_deaths.ndim > 1:
+                own._jump_off_deaths = self._jump_off_deaths[some]
+            qx = own._closed(closure, indexes.only(some), first_age, first_year, to_year)
+            yield some, qx.reshape(-1, *qx.shape[-2:])
+
+    def _closed(
+        self, closure: Closure, indexes: Parameters, first_age: int, first_year: int, to_year: int
+    ) -> Floats:
         youngest = min(first_age, closure.youngest_needed)
         rates = self.rates(indexes, youngest, first_year, to_year)
         qx = self.model.link.qx(rates, out=rates)
