@@ -5,16 +5,14 @@ from collections.abc import Iterator
 from functools import partial
 from statistics import geometric_mean
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 import pystmomo as peer
 
-from benchmarks.timing import Comparison, seconds
-from mortality_addin import call, dispatch
+from benchmarks.timing import Comparison, seconds, uncached
+from mortality_addin import call
 from mortality_addin.blocks.grid import grid_rows
 from mortality_addin.cells import as_rows
-from mortality_addin.dispatch.cache import Cache
 from mortality_engine.data.mortality_data import MortalityData
 from mortality_engine.models import family
 from mortality_engine.models.fitting import fit
@@ -56,7 +54,7 @@ def _formula(data: MortalityData) -> Comparison:
         partial(call, "MORT_FIT", *grids, "LC", "{}-{}".format(*AGES)),
         partial(peer_fit, "LC", data),
     )
-    with patch.object(dispatch, "_cache", Cache(cells=0)):
+    with uncached():
         # In turns, so that both meet the machine's quiet moments.
         turns = [[seconds(job, 0.1) for job in jobs] for _ in range(20)]
     ours, theirs = map(min, zip(*turns, strict=True))

@@ -1,13 +1,19 @@
 """The capital of large portfolios: single lives, couples and rated lives."""
 
 import datetime as dt
+import time
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from benchmarks.timing import Comparison, Figure, once, peak_bytes
+from benchmarks.timing import Comparison, Figure, in_turns, on_threads, once, peak_bytes, uncached
+from mortality_addin import call
+from mortality_addin.blocks.grid import grid_rows
 from mortality_engine.models.fitting import fit
+from mortality_engine.models.model import Model
 from mortality_engine.projection.central import project
 from mortality_engine.solvency.standard_formula import StandardFormula
 from mortality_engine.solvency.value_at_risk import ValueAtRisk
@@ -19,14 +25,15 @@ from tests.support.datasets import population
 
 VALUATION, CURVE = dt.date(2013, 1, 1), Curve.flat(0.02)
 STANDARD, MARGIN, RISK = "BEL and SCR", "BEL, SCR and risk margin", "value at risk"
+FORMULA = "MORT_SCR, with its cells converted"
 
 
-def _portfolio(size: int, valuation: dt.date, couples: float) -> Portfolio:
+def _columns(size: int, couples: float) -> dict[str, NDArray[Any]]:
     """Monthly annuities with birth dates, deferred to 65, and some guaranteed or escalating.
 
     `couples` is the share that have a spouse.
     """
-    random, today = np.random.default_rng(1), np.datetime64(valuation, "D")
+    random, today = np.random.default_rng(1), np.datetime64(VALUATION, "D")
     days, men = random.integers(55 * 366, 95 * 365, size), random.random(size) < 0.5
     columns = {
         "sex": np.where(men, "male", "female"),
@@ -44,12 +51,36 @@ def _portfolio(size: int, valuation: dt.date, couples: float) -> Portfolio:
             "spouse_sex": np.where(men, "female", "male"),
             "spouse_share": 0.6 * (random.random(size) < couples),
         }
-    return Portfolio.of(columns)
+    return columns
+
+
+def _rated(columns: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
+    """Twelve factors on q by three age ratings."""
+    random, size = np.random.default_rng(2), len(columns["amount"])
+    return columns | {
+        "scale": random.choice(np.linspace(0.7, 2.9, 12), size),
+        "age_rating": random.choice([0, 2, 5], size),
+    }
+
+
+def _rows(columns: dict[str, NDArray[Any]]) -> list[list[Any]]:
+    """As Excel passes them, with every number and date a float."""
+
+    def cells(column: NDArray[Any]) -> Any:
+        if column.dtype.kind == "M":
+            column = column - np.datetime64("1899-12-30")
+        return (column if column.dtype.kind == "U" else column.astype(float)).tolist()
+
+    return [list(columns), *map(list, zip(*map(cells, columns.values()), strict=True))]
+
+
+@cache
+def _models() -> list[Model]:
+    return [fit(*population("DNK", sex), ages=(45, 95)) for sex in ("male", "female")]
 
 
 def _jobs() -> dict[str, Callable[[Portfolio], object]]:
-    models = [fit(*population("DNK", sex), ages=(45, 95)) for sex in ("male", "female")]
-    tables = [GridTable.of(project(model)) for model in models]
+    tables = [GridTable.of(project(model)) for model in _models()]
 
     def standard(portfolio: Portfolio) -> StandardFormula:
         return StandardFormula.of(Liabilities(portfolio, CURVE, VALUATION, *tables))
@@ -57,14 +88,14 @@ def _jobs() -> dict[str, Callable[[Portfolio], object]]:
     return {
         STANDARD: standard,
         MARGIN: lambda p: standard(p).risk_margin(),
-        RISK: lambda p: ValueAtRisk(p, CURVE, VALUATION, *models).capital("one_year"),
+        RISK: lambda p: ValueAtRisk(p, CURVE, VALUATION, *_models()).capital("one_year"),
     }
 
 
 def _millions() -> Iterator[Comparison]:
     jobs = _jobs()
     for couples, kind, limit in ((0, "single lives", 10), (0.5, "policies, half couples", 20)):
-        portfolio, name = _portfolio(1_000_000, VALUATION, couples), f"1,000,000 {kind}"
+        portfolio, name = Portfolio.of(_columns(1_000_000, couples)), f"1,000,000 {kind}"
         for job, most in ((MARGIN, limit), (RISK, 60)):
             yield Comparison(f"{name}: {job}", once(partial(jobs[job], portfolio)), most, "limit")
         peak = peak_bytes(partial(jobs[RISK], portfolio))
@@ -72,22 +103,16 @@ def _millions() -> Iterator[Comparison]:
         yield Comparison(f"{name}: its arrays at their peak", peak / 1e9, 2, "limit", 1, "GB")
 
 
-def _rated(portfolio: Portfolio) -> Portfolio:
-    """Twelve factors on q by three age ratings."""
-    random = np.random.default_rng(2)
-    ratings = {
-        "scale": random.choice(np.linspace(0.7, 2.9, 12), len(portfolio)),
-        "age_rating": random.choice([0, 2, 5], len(portfolio)),
-    }
-    return Portfolio.of({**portfolio.columns, **ratings})
-
-
 def _beside_single_lives() -> Iterator[Comparison | Figure]:
     size = 100_000
-    singles, couples = (_portfolio(size, VALUATION, share) for share in (0, 1))
+    singles, couples = _columns(size, 0), _columns(size, 1)
     books = singles, couples, _rated(singles), _rated(couples)
-    for name, job in _jobs().items():
-        single, couple, rated, both = (once(partial(job, book)) for book in books)
+    jobs = {name: [partial(job, Portfolio.of(x)) for x in books] for name, job in _jobs().items()}
+    grids = [grid_rows(project(model)) for model in _models()]
+    jobs[FORMULA] = [partial(call, "MORT_SCR", _rows(x), 0.02, VALUATION, *grids) for x in books]
+    for name, each in jobs.items():
+        with uncached():
+            single, couple, rated, both = in_turns(*each, rounds=1 if name == RISK else 5)
         if name == RISK:
             yield Figure(f"{size:,} couples: {name}", couple)
         else:
@@ -98,6 +123,13 @@ def _beside_single_lives() -> Iterator[Comparison | Figure]:
         yield Figure(f"{size:,} couples, 36 ratings: {name}", both)
 
 
+def _two_cores() -> Comparison:
+    job = partial(_jobs()[RISK], Portfolio.of(_columns(3000, 0)))
+    one, two = in_turns(job, on_threads(2, job), rounds=5, clock=time.perf_counter)
+    return Comparison(f"3,000 single lives: {RISK}, on two threads", two, one, "one thread", 1.6)
+
+
 def run() -> Iterator[Comparison | Figure]:
     yield from _beside_single_lives()
+    yield _two_cores()
     yield from _millions()

@@ -5,10 +5,12 @@ import os
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from unittest.mock import patch
 
+from mortality_addin import dispatch
+from mortality_addin.dispatch.cache import Cache
 from mortality_engine.threads import VARIABLE
 
 
@@ -43,6 +45,11 @@ def on_threads(count: int, job: Callable[[], object]) -> Callable[[], object]:
             return job()
 
     return run
+
+
+def uncached() -> AbstractContextManager[object]:
+    """Formulas are worked out afresh in every call."""
+    return patch.object(dispatch, "_cache", Cache(cells=0))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Array types, and the few array jobs that every step needs."""
 
+import os
 from math import ceil
 from typing import Any
 
@@ -11,6 +12,13 @@ from mortality_engine.errors import ElementError
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+LONG_PASS = 120_000 if os.name == "nt" else 250_000
+"""How many numbers to work on at once, where threads share the work.
+
+A thread hands Python's lock over at each pass over an array, so short passes gain nothing from more
+cores. But Windows gives fresh memory to every array over a megabyte, which is slow.
+"""
 
 
 def require(valid: ArrayLike, message: str, *values: ArrayLike) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mortality_engine.arrays import Bools, Floats, blocks
+from mortality_engine.arrays import LONG_PASS, Bools, Floats, blocks
 from mortality_engine.errors import InputError
 from mortality_engine.models.least_squares import logs_and_weights, regress
 from mortality_engine.models.model import Model
@@ -18,8 +18,7 @@ _SHARED_STEPS = 40
 _SETTLED = 1e-11
 # The score also fades while a parameter runs off to infinity, but the steps do not.
 _SETTLED_STEP = 1e-4
-# Few enough cells at a time to stay in the processor's cache, yet enough that each pass over them
-# outlasts the handing of Python's lock from one thread to another.
+# The steps reuse one array of cells, so it may be longer than `LONG_PASS`.
 _CELLS = 500_000
 
 
@@ -66,7 +65,7 @@ class _Squares:
         self._model = model
 
     def solve(self, deaths: Floats, exposure: Floats) -> tuple[Floats, Bools]:
-        sets = blocks(len(deaths), self._model.likelihood.used.size, _CELLS)
+        sets = blocks(len(deaths), self._model.likelihood.used.size, LONG_PASS)
         parts = [self._solve(deaths[some], _of(exposure, some)) for some in sets]
         vectors, converged = (np.concatenate(part) for part in zip(*parts, strict=True))
         return vectors, converged
@@ -169,7 +168,6 @@ class _Maxima:
         likelihood, counts = self.likelihood, self._counts(deaths, exposure)
         vectors, converged = np.tile(self._start, (len(deaths), 1)), np.zeros(len(deaths), bool)
         going, reached, secants = np.arange(len(deaths)), vectors, None
-        # Windows gives a large array fresh memory each time, which is slow.
         space = np.empty((_CELLS // likelihood.used.size + 1, *likelihood.used.shape))
         for _ in range(_SHARED_STEPS):
             score = self._score(reached, counts, space)

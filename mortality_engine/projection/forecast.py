@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mortality_engine.arrays import Bools, Floats, blocks
+from mortality_engine.arrays import LONG_PASS, Bools, Floats, blocks
 from mortality_engine.errors import InputError, blaming
 from mortality_engine.graduation.closure import Closure
 from mortality_engine.models.model import Model
@@ -26,8 +26,6 @@ from mortality_engine.projection.shock_years import Shock
 from mortality_engine.projection.trend_line import TrendLine
 
 _CAP = 30
-# Under a megabyte: Windows gives a larger array fresh memory each time, which is slow.
-_CELLS = 120_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,7 +266,7 @@ class Forecast:
         count = len(indexes.kt) if indexes.kt.ndim > 2 else 1
         cells = (self.options.omega + 1 - first_age) * (to_year + 1 - first_year)
         own, closure = copy(self), self.closure
-        for some in blocks(count, cells, _CELLS):
+        for some in blocks(count, cells, LONG_PASS):
             if self._jump_off_deaths.ndim > 1:
                 own._jump_off_deaths = self._jump_off_deaths[some]
             qx = own._closed(closure, indexes.only(some), first_age, first_year, to_year)

@@ -118,10 +118,11 @@ class CohortWeights:
                 joint[holding.populations] = np.zeros((2 * APART + 1, holders, spouses, birthdays))
             self._add_joint(holding, part, group, joint[holding.populations])
         self._pairs = {key: [*self._in_blocks(key, each)] for key, each in joint.items()}
-        for weights in (self._single, self._uneven):
-            weights |= {
-                p: each.transpose(2, 0, 1).reshape(-1, count) for p, each in weights.items()
-            }
+        self._paired = {p for pair in joint for p in pair}
+        for weights in (self._single, self._uneven):  # as (birthdays, terms, pools, groups)
+            for p, each in weights.items():
+                own = each.transpose(2, 0, 1).reshape(birthdays, -1, sizes[p], count)
+                weights[p] = np.ascontiguousarray(own)
 
     def _terms(self, p: int) -> int:
         """How many weights each pool has. See `scales`."""
@@ -136,10 +137,10 @@ class CohortWeights:
         scale = cohorts.scale[self._pool[0, policies]]
         return responses(holding.leg.lives[0], part.example, pooled, scale, cohorts.birthdays).T
 
-    @property
-    def size(self) -> int:
-        """How many chances of survival a scenario has."""
-        return sum(len(weights) for weights in self._single.values())
+    def held(self, with_luck: bool) -> int:
+        """How many chances of survival are held at once for each scenario."""
+        whole = self.cohorts if with_luck else self._paired
+        return sum(self._single[p][..., 0].size for p in whole)
 
     def central_value(self, scale: float = 1) -> Floats:
         """Of each group, with every central q multiplied by `scale`."""
@@ -152,17 +153,21 @@ class CohortWeights:
 
         `luck` is actual over expected survivors, as (scenarios, pools, birthdays).
         """
-        values, alive = self._certain, {}
+        count = next(iter(qx.values())).cells.shape[1]
+        values, alive = np.tile(self._certain, (count, 1)), {}
         for p, cohorts in self.cohorts.items():
-            middle, tilt = cohorts.survival(qx[p])
-            count = middle.shape[-1]
-            alive[p] = middle if luck is None else middle * luck[p].T
-            if cohorts.is_rated:
-                alive[p] = series(middle, alive[p])
-            alive[p] = alive[p].reshape(-1, count)
-            values = values + alive[p].T @ self._single[p]
-            if tilt is not None:
-                values += tilt.reshape(-1, count).T @ self._uneven[p]
+            single, uneven = self._single[p], self._uneven[p]
+            if p in self._paired:
+                alive[p] = np.zeros((*single.shape[:-1], count))
+            for days, pools, middle, tilt in cohorts.survival(qx[p]):
+                own = middle if luck is None else middle * luck[p].T[days, pools]
+                own = series(middle, own) if cohorts.is_rated else own[:, None]
+                values += _summed(own, single[days, :, pools])
+                if tilt is not None:
+                    values += _summed(tilt, uneven[days, :, pools])
+                if p in alive:
+                    alive[p][days, :, pools] = own
+        alive = {p: own.reshape(-1, count) for p, own in alive.items()}
         for (holder, spouse), pairs in self._pairs.items():
             for some in pairs:
                 values += some.value(alive[holder], alive[spouse])
@@ -232,6 +237,11 @@ class CohortWeights:
             if len(day := day + start):
                 lives = (day + apart - APART) * his + rows[holder], day * hers + spouse
                 yield _Pairs.of(some[where], lives, groups[holder], day, self.count)
+
+
+def _summed(survival: Floats, weights: Floats) -> Floats:
+    """(scenarios, groups), from arrays that have those last."""
+    return survival.reshape(-1, survival.shape[-1]).T @ weights.reshape(-1, weights.shape[-1])
 
 
 class _Rows:

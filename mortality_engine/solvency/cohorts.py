@@ -5,15 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from mortality_engine.arrays import Floats, Ints, distinct
+from mortality_engine.arrays import LONG_PASS, Floats, Ints, distinct
 from mortality_engine.data.scaled_rates import multiplied
 from mortality_engine.solvency.cohort_rates import CohortRates
 from mortality_engine.solvency.scales import pool_scales
 from mortality_engine.valuation.calendar_years import force_fall, weighted
 from mortality_engine.valuation.survival import Survival, survivors
-
-# Few enough at a time to stay in the processor's cache.
-_CELLS = 100_000
 
 
 class Cohorts:
@@ -67,13 +64,12 @@ class Cohorts:
             return np.broadcast_to(qx, (len(qx), *self._shares.shape))
         return weighted(qx, force_fall(qx, own[:, 1:]), self._shares)
 
-    def survival(self, rates: CohortRates) -> tuple[Floats, Floats | None]:
-        """Survival over central survival, (birthdays, pools, scenarios).
+    def survival(self, rates: CohortRates) -> Iterator[tuple[slice, slice, Floats, Floats | None]]:
+        """Survival over central survival, for a few birthdays at a time and the pools still living.
 
-        First at each pool's middle; then the oldest's less the youngest's, unless all are even.
+        It is (birthdays, pools, scenarios). First at each pool's middle; then the oldest's less the
+        youngest's, unless all are even.
         """
-        middle = np.zeros((self.birthdays, self.size, rates.cells.shape[1]))
-        tilt = None if self.is_even else np.zeros(middle.shape)
         for start, alive in self._yearly(rates):
             days, pools = slice(start, start + len(alive) - 1), slice(alive.shape[2])
             if not start:
@@ -83,13 +79,12 @@ class Cohorts:
                 later *= earlier
             reached, ratios = alive[-1], alive[:-1]
             ratios *= self._per_central[days, :, pools]
-            if tilt is None:
-                middle[days, pools] = ratios[:, 0]
+            if self.is_even:
+                yield days, pools, ratios[:, 0], None
                 continue
-            np.subtract(ratios[:, 1], ratios[:, 0], out=tilt[days, pools])
-            ratios[:, 0] += ratios[:, 1]
-            np.multiply(ratios[:, 0], 0.5, out=middle[days, pools])
-        return middle, tilt
+            tilt, middle = ratios[:, 1] - ratios[:, 0], ratios[:, 0] + ratios[:, 1]
+            middle /= 2
+            yield days, pools, middle, tilt
 
     def _yearly(self, rates: CohortRates) -> Iterator[tuple[int, Floats]]:
         """For a few years of age at a time: the first, and the chance of living through each.
@@ -97,16 +92,14 @@ class Cohorts:
         Those are (a spare row and then the years, ends, living pools, scenarios).
         """
         scales, which = np.unique(self.scale, return_inverse=True)
-        place = (rates.place[:, self._rows] + (which * len(rates.cells))[:, None]).transpose(
-            2, 0, 1
-        )
+        place = rates.place[:, self._rows].transpose(2, 0, 1) + which * len(rates.cells)
         cells = np.empty((len(scales), *rates.cells.shape))
         for scale, own in zip(scales, cells, strict=True):
             np.subtract(1, rates.scaled(scale).cells, out=own)
         cells, shares = np.reshape(cells, (-1, cells.shape[-1])), self._shares.transpose(2, 0, 1)
         if self.life.spans_years:  # the forces are weighted, as in `calendar_years`
             np.log(np.maximum(cells, 1e-300, out=cells), out=cells)
-        step = max(1, _CELLS // (self.parts.size * cells.shape[1]))
+        step = max(1, LONG_PASS // (self.parts.size * cells.shape[1]))
         for start in range(0, len(place), step):
             years, pools = slice(start, start + step), slice(self._living[start])
             met = cells.take(place[years, :, pools], axis=0)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mortality_engine.arrays import Floats, require
+from mortality_engine.arrays import LONG_PASS, Floats, require
 from mortality_engine.models.model import Model
 from mortality_engine.progress import chunks
 from mortality_engine.projection.forecast import Forecast, Noise
@@ -20,10 +20,9 @@ from mortality_engine.solvency.new_year import NewYears, typical_deaths
 from mortality_engine.solvency.random_deaths import RandomDeaths
 from mortality_engine.threads import in_chunks, one_thread
 
-# Threads gain only from long passes over arrays, so a small portfolio takes more scenarios at once.
-_FEWEST_AT_ONCE, _MOST_AT_ONCE, _CELLS_AT_ONCE = 100, 500, 4_000_000
-# Enough to share among the threads.
-_FEWEST_CHUNKS = 16
+# A chunk of scenarios: no fewer than pay for its calls, few enough to bound each thread's memory,
+# and enough chunks to share among the threads.
+_FEWEST_AT_ONCE, _CELLS_AT_ONCE, _FEWEST_CHUNKS = 100, 3_500_000, 10
 _MATERIAL_BIAS = 0.001
 """As a share of a group's best estimate: about a thirtieth of its one-year value at risk."""
 # Of the best estimate. A smaller difference of two such sums varies from computer to computer.
@@ -77,7 +76,8 @@ class _Population:
         self._first_year = min(int((life.birth_year + life.age).min()), self._new_year)
         self.to_year = max(int(life.birth_year.max()) + forecast.options.omega, self._new_year)
         grid = (forecast.options.omega - self._first_age) * (self.to_year - self._first_year)
-        self.cells = grid + forecast.model.likelihood.used.size
+        self.cells = (grid + forecast.model.likelihood.used.size) // 2
+        """About how many a scenario holds, of its grid of rates and of its data."""
         self._deviations = None
         if carries:
             ages = int(forecast.model.ages[0]), forecast.options.omega - 1
@@ -132,12 +132,13 @@ class Simulation:
             p: _Population(forecasts[p], c, p in carried) for p, c in weights.cohorts.items()
         }
 
-    @property
-    def chunk(self) -> int:
-        """Not by the number of threads, which must change no digit."""
-        cells = self._weights.size + sum(own.cells for own in self._populations.values())
-        most = min(_CELLS_AT_ONCE // cells, self._options.scenarios // _FEWEST_CHUNKS)
-        return min(max(most, _FEWEST_AT_ONCE), _MOST_AT_ONCE)
+    def _chunk(self, with_luck: bool) -> int:
+        """How many scenarios at once. The number of threads plays no part, so changes no digit."""
+        scenarios = self._options.scenarios
+        cells = self._weights.held(with_luck) + sum(own.cells for own in self._populations.values())
+        parameters = max(forecast.model.likelihood.size for forecast in self._forecasts)
+        most = min(_CELLS_AT_ONCE // cells, LONG_PASS // parameters, scenarios // _FEWEST_CHUNKS)
+        return max(most, _FEWEST_AT_ONCE)
 
     def _drawer(self) -> Callable[[slice], tuple[list[Futures], dict[int, Floats]]]:
         """Gives each chunk in turn its populations' futures, and their new year's deaths."""
@@ -189,7 +190,7 @@ class Simulation:
 
             return value
 
-        in_chunks("Scenarios", options.scenarios, self.chunk, prepare)
+        in_chunks("Scenarios", options.scenarios, self._chunk(bool(lives)), prepare)
         return Losses(run_off, one_year)
 
     @one_thread()
@@ -250,7 +251,7 @@ class Simulation:
             return {
                 p: self._populations[p].year(self._forecasts[p], None, m) for p, m in models.items()
             }
-        parts = chunks("Scenarios", number, self.chunk)
+        parts = chunks("Scenarios", number, _FEWEST_AT_ONCE)
         [(futures, deaths)] = deque(map(self._drawer(), parts), 1)
         models = self._years.fit({p: drawn[-1] for p, drawn in deaths.items()})
         return {

@@ -16,7 +16,6 @@ from mortality_engine.valuation.survival import Survival
 TERMS = 4
 # Few outlive a higher q, and the odds of dying have no bound.
 _HIGHEST_Q = 0.8
-_CELLS = 50_000
 
 
 def scale_bands(scale: Floats) -> Floats:
@@ -49,13 +48,9 @@ def coefficients(response: Floats) -> list[Floats]:
 
 
 def series(ratio: Floats, alive: Floats) -> Floats:
-    """`alive` times each power of ln `ratio`, as (birthdays, terms x pools, scenarios)."""
-    terms = np.empty((len(alive), TERMS, *alive.shape[1:]))
-    # A few birthdays at a time stay in the processor's cache.
-    step = max(1, _CELLS // alive[0].size)
-    for start in range(0, len(alive), step):
-        some = slice(start, start + step)
-        log, terms[some, 0] = np.log(np.maximum(ratio[some], 1e-300)), alive[some]
-        for n in range(1, TERMS):
-            np.multiply(terms[some, n - 1], log, out=terms[some, n])
-    return terms.reshape(len(alive), -1, alive.shape[-1])
+    """`alive` times each power of ln `ratio`, as (birthdays, terms, pools, scenarios)."""
+    terms, log = np.empty((len(alive), TERMS, *alive.shape[1:])), np.maximum(ratio, 1e-300)
+    terms[:, 0], log = alive, np.log(log, out=log)
+    for n in range(1, TERMS):
+        np.multiply(terms[:, n - 1], log, out=terms[:, n])
+    return terms

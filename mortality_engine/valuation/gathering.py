@@ -44,10 +44,10 @@ def gathered(
     for some in np.split(by_group(batch), np.cumsum(np.bincount(batch))[:-1]):
         # A block is as long as its longest life, so those of a length are taken together.
         who = distinct(years[some], *(each[some] for each in alike))[1]
-        dates = [PaymentDates(leg.only(some), curve, int(years.max()) + 1) for leg in legs]
+        dates = (PaymentDates(leg.only(some), curve, int(years.max()) + 1) for leg in legs)
         policies = who, groups[some], years[some]
         if len(legs) > 1 and _MUCH_SHARING * (who.max() + 1) > len(who):
-            parts = _added_up(dates, *policies)
+            parts = _added_up(list(dates), *policies)
         else:
             parts = (part for own in dates for part in _shared_out(own, *policies))
         for part in parts:

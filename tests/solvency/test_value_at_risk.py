@@ -123,7 +123,7 @@ def test_the_seed_alone_decides_the_losses(monkeypatch, uncertainty):
 
     with threadpool_limits(1):
         whole = run(1)
-    monkeypatch.setattr(losses.Simulation, "chunk", 7)
+    monkeypatch.setattr(losses, "_FEWEST_AT_ONCE", 7)
     with threadpool_limits(2):
         assert run(1) == pytest.approx(whole, abs=1e-9)
     assert run(2) != pytest.approx(whole, abs=1e-3)
