@@ -3,12 +3,10 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from unittest.mock import patch
 
-from benchmarks.timing import Comparison, peak_bytes, seconds
-from mortality_addin import call, dispatch
+from benchmarks.timing import Comparison, peak_bytes, seconds, uncached
+from mortality_addin import call
 from mortality_addin.blocks.grid import grid_rows
-from mortality_addin.dispatch.cache import Cache
 from mortality_addin.files.reading import read_block
 from tests.support.datasets import population
 from tests.support.requirements import shared
@@ -51,7 +49,7 @@ def _megabytes(job: Job) -> float:
 
 
 def run() -> Iterator[Comparison]:
-    with tempfile.TemporaryDirectory() as folder, patch.object(dispatch, "_cache", Cache(cells=0)):
+    with tempfile.TemporaryDirectory() as folder, uncached():
         usual, large = _jobs(USUAL, Path(folder)), _jobs(YEARS, Path(folder))
         for name in usual:
             for measure, unit in ((seconds, "s"), (_megabytes, "MB")):

@@ -82,12 +82,13 @@ def _models() -> list[Model]:
 def _jobs() -> dict[str, Callable[[Portfolio], object]]:
     tables = [GridTable.of(project(model)) for model in _models()]
 
-    def standard(portfolio: Portfolio) -> StandardFormula:
-        return StandardFormula.of(Liabilities(portfolio, CURVE, VALUATION, *tables))
+    def standard(portfolio: Portfolio, for_margin: bool = False) -> StandardFormula:
+        liabilities = Liabilities(portfolio, CURVE, VALUATION, *tables)
+        return StandardFormula.of(liabilities, for_margin=for_margin)
 
     return {
         STANDARD: standard,
-        MARGIN: lambda p: standard(p).risk_margin(),
+        MARGIN: lambda p: standard(p, for_margin=True).risk_margin(),
         RISK: lambda p: ValueAtRisk(p, CURVE, VALUATION, *_models()).capital("one_year"),
     }
 

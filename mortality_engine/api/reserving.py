@@ -25,7 +25,7 @@ from mortality_engine.projection.scenarios import SimulationOptions
 from mortality_engine.solvency import views
 from mortality_engine.solvency.life_module import MODULES, standard_formula
 from mortality_engine.solvency.risk_adjustment import ImpliedLevel
-from mortality_engine.solvency.standard_formula import STANDARD_SHOCK
+from mortality_engine.solvency.standard_formula import STANDARD_SHOCK, shows_margin
 from mortality_engine.solvency.summary import risk_totals, standard_totals
 from mortality_engine.solvency.value_at_risk import RiskOptions, ValueAtRisk
 from mortality_engine.valuation.breakdown import BAND, by_age, by_policy, by_year, check_view
@@ -144,14 +144,13 @@ def scr(
     """
     _check(by, _SPLITS, band, "explain" if explain else None)
     regime = None if rules is None else str(rules)
-    if regime and (explain or by in ("policy", "age")):
-        raise InputError("rules has no effect here: this view has no risk margin. Leave it out.")
+    for_margin = shows_margin(by, explain, regime)
     rates = as_curve(curve)
     if basic_curve is not None:
         rates = replace(rates, has_va=True, basic=as_curve(basic_curve))
     book = _liabilities(portfolio, rates, valuation, male, female)
     typed = {"lapse": lapse, "disability": disability, "revision": revision}
-    standard = standard_formula(book, shock, module, **typed)
+    standard = standard_formula(book, shock, module, for_margin, **typed)
     if explain:
         return noted(frame_of(standard.workings()), standard.notes)
     if by == "year":

@@ -155,6 +155,7 @@ def standard_formula(
     liabilities: Liabilities,
     shock: float = STANDARD_SHOCK,
     module: str = MODULES[0],
+    for_margin: bool = False,
     **typed: float,
 ) -> StandardFormula:
     """Longevity alone, or the life module with the charges that are `TYPED`."""
@@ -167,7 +168,7 @@ def standard_formula(
             raise InputError(
                 f"{risk} has no effect without module=life. Add that, or leave {risk} out."
             )
-    longevity = StandardFormula.of(liabilities, shock)
+    longevity = StandardFormula.of(liabilities, shock, for_margin=for_margin and module != "life")
     return LifeModule.around(longevity, typed) if module == "life" else longevity
 
 

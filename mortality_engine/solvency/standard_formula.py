@@ -1,17 +1,18 @@
 """The standard formula's longevity capital (Delegated Regulation 2015/35, Article 138)."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mortality_engine.arrays import Bools, Floats, require
-from mortality_engine.errors import unknown
+from mortality_engine.errors import InputError, unknown
 from mortality_engine.solvency.stresses import Lasting
+from mortality_engine.valuation.birthday_weights import BirthdayWeights
 from mortality_engine.valuation.breakdown import Columns
 from mortality_engine.valuation.curve import has_segments
-from mortality_engine.valuation.liabilities import Liabilities
-from mortality_engine.valuation.stress import later_rises
+from mortality_engine.valuation.liabilities import Holding, Liabilities
+from mortality_engine.valuation.stress import LaterRises, later_rises
 from mortality_engine.valuation.workings import portfolio_workings
 
 STANDARD_SHOCK = 0.2
@@ -32,6 +33,14 @@ MARGINS = {"2016": Margin(0.06), "2027": Margin(0.0475, 0.96, 0.5), "UK": Margin
 RULES = tuple(MARGINS)
 
 
+def shows_margin(by: str | None, explain: bool, rules: str | None) -> bool:
+    """Whether this view has the risk margin. If it has not, `rules` is refused."""
+    shown = not explain and by in (None, "year")
+    if rules and not shown:
+        raise InputError("rules has no effect here: this view has no risk margin. Leave it out.")
+    return shown
+
+
 @dataclass(frozen=True, eq=False)
 class StandardFormula:
     liabilities: Liabilities
@@ -39,12 +48,24 @@ class StandardFormula:
     bel_by_policy: Floats
     scr_by_policy: Floats
     """0 for a policy whose best estimate does not rise."""
+    _projected_scr: Floats | None = field(default=None, kw_only=True)
 
     @classmethod
-    def of(cls, liabilities: Liabilities, shock: float = STANDARD_SHOCK) -> "StandardFormula":
+    def of(
+        cls, liabilities: Liabilities, shock: float = STANDARD_SHOCK, *, for_margin: bool = False
+    ) -> "StandardFormula":
+        """`for_margin` changes no figure. It saves time if the risk margin will be asked for."""
         require(0 <= shock < 1, "shock is {}. Give a fraction from 0 to 1: 20% is 0.2.", shock)
-        bel, shocked = liabilities.under([1, 1 - shock])
-        return cls(liabilities, shock, bel, np.maximum(shocked - bel, 0))
+        stress, later = Lasting(1 - shock), LaterRises(1, liabilities.curve)
+
+        def project(holding: Holding, weights: BirthdayWeights) -> None:
+            later.add(0, stress.later_gathered(holding, weights, weights.size))
+
+        # In a book of annuities alone every policy is shocked, so the run-off need not wait.
+        early = for_margin and liabilities.curve.basic is None and not liabilities.not_gathered
+        bel, shocked = liabilities.under([1, stress.scale], project if early else None)
+        projected = later.by_year[0] if early and np.all(shocked >= bel) else None
+        return cls(liabilities, shock, bel, np.maximum(shocked - bel, 0), _projected_scr=projected)
 
     @property
     def bel(self) -> float:
@@ -66,6 +87,8 @@ class StandardFormula:
 
     def projected_scr(self) -> Floats:
         """SCR(t) for t = 0, 1, ...: today's shocked policies, on those expected to survive to t."""
+        if self._projected_scr is not None:
+            return self._projected_scr
         return later_rises(self.liabilities, [(Lasting(1 - self.shock), self.shocked_policies)])[0]
 
     def projected(self) -> dict[str, Floats]:
@@ -89,7 +112,7 @@ class StandardFormula:
         if today.curve.basic is None:
             return self
         basic = Liabilities(today.portfolio, today.curve.basic, today.valuation, *today.tables)
-        return StandardFormula.of(basic, self.shock)
+        return StandardFormula.of(basic, self.shock, for_margin=True)
 
     def cost_of_capital(self, rules: str | None = None) -> dict[str, Floats]:
         """The risk margin's workings. Each year's SCR is that at its start, paid for at its end."""

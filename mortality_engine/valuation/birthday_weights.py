@@ -38,6 +38,7 @@ class BirthdayWeights:
     stream: Ints
     size: Floats
     _survivors: dict[Survival, Floats] = field(default_factory=dict)
+    _values: dict[tuple[Survival, ...], Floats] = field(default_factory=dict)
     _each_year: dict[Survival, Floats] = field(default_factory=dict)
 
     def values(self, lives: Sequence[Survival]) -> Floats:
@@ -72,7 +73,7 @@ class BirthdayWeights:
         weights: Weights = {}
         for (_, second), own in self.weights.items():
             weights[second,] = weights[second,] + own if (second,) in weights else own
-        return replace(self, weights=weights, size=-self.size)
+        return replace(self, weights=weights, size=-self.size, _values={})
 
     @property
     def years(self) -> int:
@@ -85,6 +86,8 @@ class BirthdayWeights:
         return [self._survivors[life] for life in lives]
 
     def _by_year(self, lives: Sequence[Survival]) -> Floats:
+        if (known := tuple(lives)) in self._values:
+            return self._values[known]
         weights, years = self.weights, self.years
         # Summing over one life's birthdays first leaves fewer products for the other.
         for alive in reversed(self._alive(lives)):
@@ -95,7 +98,7 @@ class BirthdayWeights:
                     value += sums[key[:-1]]
                 sums[key[:-1]] = value
             weights = sums
-        return weights[()]
+        return self._values.setdefault(known, weights[()])
 
 
 def slot_weights(part: Streams, lives: Sequence[Survival], curve: Curve) -> BirthdayWeights:

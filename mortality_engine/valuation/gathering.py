@@ -39,12 +39,12 @@ def gathered(
 
     The legs are on the same lives, whose deaths are even, and `can_gather` holds for each.
     """
-    batch = distinct(*(leg.dates * leg.frequency.max() // _DATES_AT_ONCE for leg in legs))[1]
     years, alike = lifespan.astype(np.int64) + 1, [life.alike for life in legs[0].lives]
-    for some in np.split(by_group(batch), np.cumsum(np.bincount(batch))[:-1]):
+    for some in _batches(legs):
+        own_legs = legs if len(some) == len(years) else [leg.only(some) for leg in legs]
         # A block is as long as its longest life, so those of a length are taken together.
         who = distinct(years[some], *(each[some] for each in alike))[1]
-        dates = (PaymentDates(leg.only(some), curve, int(years.max()) + 1) for leg in legs)
+        dates = (PaymentDates(leg, curve, int(years.max()) + 1) for leg in own_legs)
         policies = who, groups[some], years[some]
         if len(legs) > 1 and _MUCH_SHARING * (who.max() + 1) > len(who):
             parts = _added_up(list(dates), *policies)
@@ -52,6 +52,12 @@ def gathered(
             parts = (part for own in dates for part in _shared_out(own, *policies))
         for part in parts:
             yield replace(part, example=some[part.example], policies=some[part.policies])
+
+
+def _batches(legs: Sequence[Leg]) -> list[Ints]:
+    """The policies, divided so that no batch has too many dates to hold at once."""
+    batch = distinct(*(leg.dates * int(leg.frequency.max()) // _DATES_AT_ONCE for leg in legs))[1]
+    return [np.flatnonzero(batch == number) for number in range(batch.max() + 1)]
 
 
 def _shared_out(

@@ -44,6 +44,10 @@ class Holding:
         return (1,) if self.spouse_alone else (0, 1)[: len(self.populations)]
 
 
+Beside = Callable[[Holding, BirthdayWeights], None]
+"""Other work on the payments that are `gathered`, while they are at hand."""
+
+
 class Liabilities:
     def __init__(
         self,
@@ -149,13 +153,20 @@ class Liabilities:
         """Each row's best estimate, with every q multiplied by `scale`."""
         return self.under([scale])[0]
 
-    def under(self, scales: Sequence[float]) -> Floats:
+    def under(self, scales: Sequence[float], beside: Beside | None = None) -> Floats:
         """`by_policy` for each scale, laying the payments out just once."""
-        return self.valued(
-            len(scales), lambda holding, n: [life.scaled(scales[n]) for life in holding.leg.lives]
-        )
 
-    def valued(self, count: int, basis: Callable[[Holding, int], Sequence[Survival]]) -> Floats:
+        def basis(holding: Holding, n: int) -> list[Survival]:
+            return [life.scaled(scales[n]) for life in holding.leg.lives]
+
+        return self.valued(len(scales), basis, beside)
+
+    def valued(
+        self,
+        count: int,
+        basis: Callable[[Holding, int], Sequence[Survival]],
+        beside: Beside | None = None,
+    ) -> Floats:
         """(bases, policies). `basis` gives the lives that stand for a leg's, on each of `count`."""
         total = np.zeros((count, len(self.portfolio)))
         bases = cache(lambda holding: [basis(holding, n) for n in range(count)])
@@ -163,6 +174,8 @@ class Liabilities:
             policies = holding.policies[weights.policies]
             for own, lives in zip(total, bases(holding), strict=True):
                 own[policies] += weights.values(lives)
+            if beside:
+                beside(holding, weights)
         for holding, part in self.streams(holdings=self.not_gathered):
             worth = part.discounted(self.curve)
             slots = (worth * part.probability(lives) for lives in bases(holding))

@@ -9,6 +9,7 @@ import numpy as np
 from mortality_engine.arrays import Bools, Floats, Ints, tail_sums
 from mortality_engine.valuation.birthday_weights import BirthdayWeights
 from mortality_engine.valuation.cash_flows import Streams
+from mortality_engine.valuation.curve import Curve
 from mortality_engine.valuation.liabilities import Holding, Liabilities
 from mortality_engine.valuation.survival import INSTANT
 
@@ -63,6 +64,24 @@ class Years:
         return tail_sums(self.sums(slots))[:, 1:]
 
 
+class LaterRises:
+    """Adds up what `Stress.later` gives, for each of some stresses."""
+
+    def __init__(self, stresses: int, curve: Curve) -> None:
+        self._discounted, self._curve = np.zeros((stresses, 1)), curve
+
+    def add(self, number: int, by_stream: Floats) -> None:
+        years = by_stream.shape[1]
+        if (more := years - self._discounted.shape[1]) > 0:
+            self._discounted = np.pad(self._discounted, ((0, 0), (0, more)))
+        self._discounted[number, :years] += by_stream.sum(axis=0)
+
+    @property
+    def by_year(self) -> Floats:
+        time = np.arange(self._discounted.shape[1], dtype=float)
+        return np.maximum(self._discounted, 0) / self._curve.discount(time)
+
+
 def rises(liabilities: Liabilities, stresses: Sequence[Stress]) -> Floats:
     """(stresses, policies): the rise in each best estimate, which may be negative."""
     values = np.zeros((len(stresses), len(liabilities.portfolio)))
@@ -82,13 +101,10 @@ def later_rises(liabilities: Liabilities, stresses: Sequence[tuple[Stress, Bools
 
     Each stress starts at t. A fall counts as 0.
     """
-    curve, discounted = liabilities.curve, np.zeros((len(stresses), 1))
+    total = LaterRises(len(stresses), liabilities.curve)
     for number, by_stream in _later(liabilities, stresses):
-        count = by_stream.shape[1]
-        if count > discounted.shape[1]:
-            discounted = np.pad(discounted, ((0, 0), (0, count - discounted.shape[1])))
-        discounted[number, :count] += by_stream.sum(axis=0)
-    return np.maximum(discounted, 0) / curve.discount(np.arange(discounted.shape[1], dtype=float))
+        total.add(number, by_stream)
+    return total.by_year
 
 
 def _later(

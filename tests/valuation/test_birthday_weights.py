@@ -1,6 +1,7 @@
 """Weights on birthdays give what the payments give one by one."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -95,6 +96,21 @@ def test_the_weights_of_the_scenarios(monkeypatch, tables, scale):
     assert quick[0] == pytest.approx(np.bincount(groups, liabilities.by_policy()), rel=1e-12)
 
 
+@pytest.mark.parametrize("survivors_outlive", [False, True])
+def test_the_run_off_is_of_the_shocked_policies_however_early_it_is_made(tables, survivors_outlive):
+    """If the widowed live far longer than the married, a holder's longer life saves money."""
+    if survivors_outlive:
+        grid = tables[0].grid
+        frail = GridTable.of(replace(grid, values=np.minimum(grid.values * 15, 1)))
+        tables = [JoinedTable(frail, frail, 70, tables[1])] * 2
+    liabilities = Liabilities(book(), CURVE, TODAY, *tables)
+    early, late = (StandardFormula.of(liabilities, for_margin=each) for each in (True, False))
+    before, after = liabilities.under([1, 0.8])
+    assert (after < before).any() == survivors_outlive
+    assert early.projected_scr() == pytest.approx(late.projected_scr(), rel=1e-12, abs=1e-9)
+    assert early.projected_scr()[0] == pytest.approx(early.scr, rel=1e-12)
+
+
 def some(*choices):
     return st.lists(st.sampled_from(choices), min_size=1, max_size=3)
 
@@ -122,7 +138,7 @@ def test_legs_added_up_or_apart_and_in_any_batches_give_the_same(tables, choices
     liabilities = Liabilities(book(**choices), CURVE, TODAY, *tables)
 
     def figures():
-        standard = StandardFormula.of(liabilities)
+        standard = StandardFormula.of(liabilities, for_margin=True)
         later = np.pad(standard.projected_scr(), (0, 100))[:100]
         return standard.bel_by_policy, standard.scr_by_policy, later
 

@@ -14,10 +14,9 @@ from mortality_addin.formulas.inputs import (
     Valuation,
 )
 from mortality_addin.registry import Input, Sample, formula
-from mortality_engine import InputError
 from mortality_engine.arrays import Floats
 from mortality_engine.solvency.life_module import MODULES, standard_formula
-from mortality_engine.solvency.standard_formula import RULES, STANDARD_SHOCK
+from mortality_engine.solvency.standard_formula import RULES, STANDARD_SHOCK, shows_margin
 from mortality_engine.solvency.summary import standard_totals
 from mortality_engine.tables.table import Table
 from mortality_engine.valuation.breakdown import BAND, by_age, by_policy, by_year, check_view
@@ -105,11 +104,10 @@ def mort_scr(
     risk margin and `explain` are then those of `scr_life`.
     """
     check_view(by, band, "explain" if explain else None)
-    if rules and (explain or by in ("policy", "age")):
-        raise InputError("rules has no effect here: this view has no risk margin. Leave it out.")
+    for_margin = shows_margin(by, explain, rules)
     liabilities = Liabilities(portfolio, curve, valuation, male, female)
     typed = {"lapse": lapse, "disability": disability, "revision": revision}
-    standard = standard_formula(liabilities, shock, module, **typed)
+    standard = standard_formula(liabilities, shock, module, for_margin, **typed)
     if explain:
         return Noted(column_rows(standard.workings()), standard.notes)
     if by == "year":
