@@ -180,7 +180,7 @@ class CohortWeights:
         for (ahead,), value in part.resting(leg.lives):
             own = sums[ahead : ahead + len(value)]
             own += value[: len(own)]
-        if self._has_ratings and leg.paid != "on death":
+        if self._has_ratings and holding.has_instalments:
             # Ratings make the last birthday's ratio less exact, so start from today's, which is 1.
             gone, alive = (
                 leg.lives[0].part[part.example],

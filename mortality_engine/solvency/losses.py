@@ -77,7 +77,7 @@ class _Population:
         self.to_year = max(int(life.birth_year.max()) + forecast.options.omega, self._new_year)
         grid = (forecast.options.omega - self._first_age) * (self.to_year - self._first_year)
         self.cells = (grid + forecast.model.likelihood.used.size) // 2
-        """About how many a scenario holds, of its grid of rates and of its data."""
+        """Held per scenario. Its cohorts meet half the grid; data are seldom copied."""
         self._deviations = None
         if carries:
             ages = int(forecast.model.ages[0]), forecast.options.omega - 1

@@ -64,7 +64,8 @@ class StandardFormula:
         # In a book of annuities alone every policy is shocked, so the run-off need not wait.
         early = for_margin and liabilities.curve.basic is None and not liabilities.not_gathered
         bel, shocked = liabilities.under([1, stress.scale], project if early else None)
-        projected = later.by_year[0] if early and np.all(shocked >= bel) else None
+        all_shocked = np.all((shocked > bel) | (bel == 0))
+        projected = later.by_year[0] if early and all_shocked else None
         return cls(liabilities, shock, bel, np.maximum(shocked - bel, 0), _projected_scr=projected)
 
     @property

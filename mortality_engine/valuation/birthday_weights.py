@@ -39,7 +39,7 @@ class BirthdayWeights:
     size: Floats
     _survivors: dict[Survival, Floats] = field(default_factory=dict)
     _values: dict[tuple[Survival, ...], Floats] = field(default_factory=dict)
-    _each_year: dict[Survival, Floats] = field(default_factory=dict)
+    _at_anniversaries: dict[Survival, Floats] = field(default_factory=dict)
 
     def values(self, lives: Sequence[Survival]) -> Floats:
         """Of each of `policies`."""
@@ -54,11 +54,11 @@ class BirthdayWeights:
     def alive(self, lives: Sequence[Survival]) -> Floats:
         """(streams, anniversaries): the chance that all are alive."""
         for life, alive in zip(lives, self._alive(lives), strict=True):
-            if life not in self._each_year:
-                self._each_year[life] = alive[:-1] + life.part[self.example] * np.diff(
+            if life not in self._at_anniversaries:
+                self._at_anniversaries[life] = alive[:-1] + life.part[self.example] * np.diff(
                     alive, axis=0
                 )
-        return reduce(np.multiply, (self._each_year[life] for life in lives)).T
+        return reduce(np.multiply, (self._at_anniversaries[life] for life in lives)).T
 
     def resting(self, lives: Sequence[Survival]) -> Iterator[tuple[tuple[int, ...], Floats]]:
         """As `weights`, but their values, and for all the policies on a stream."""
@@ -68,8 +68,8 @@ class BirthdayWeights:
             each = (alive[n : n + self.years] for n, alive in zip(key, both, strict=True))
             yield key, reduce(np.multiply, each, weights)
 
-    def of_survivor(self) -> "BirthdayWeights":
-        """From a couple's: the opposite payments, while the second life alone is alive."""
+    def of_spouse(self) -> "BirthdayWeights":
+        """From a couple's: the opposite payments, that depend on the second life only."""
         weights: Weights = {}
         for (_, second), own in self.weights.items():
             weights[second,] = weights[second,] + own if (second,) in weights else own

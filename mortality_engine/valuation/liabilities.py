@@ -1,10 +1,10 @@
 """A portfolio's payments, on its tables and its curve: the best estimate."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
-from itertools import groupby
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -35,8 +35,13 @@ class Holding:
     populations: tuple[int, ...]
     """Of each of the leg's lives: 0 for the first table, 1 for the second."""
     spouse_alone: bool = False
-    survivor: "Holding | None" = None
+    spouse_leg: "Holding | None" = None
     """Of a leg on both lives: the spouse's own leg, from which it is taken off."""
+
+    @cached_property
+    def has_instalments(self) -> bool:
+        """Whether it is an annuity that some policy is paid more than once a year."""
+        return bool(self.leg.paid == "while alive" and self.leg.frequency.max() > 1)
 
     @property
     def roles(self) -> tuple[int, ...]:
@@ -147,7 +152,7 @@ class Liabilities:
                     yield from own
                     for each in own:
                         leg = replace(each.leg, lives=both, amount=-each.leg.amount)
-                        yield Holding(name, leg, policies, (first, second), survivor=each)
+                        yield Holding(name, leg, policies, (first, second), spouse_leg=each)
 
     def by_policy(self, scale: float = 1) -> Floats:
         """Each row's best estimate, with every q multiplied by `scale`."""
@@ -199,20 +204,30 @@ class Liabilities:
 
     def gathered(self, groups: Ints | None = None) -> Iterator[tuple[Holding, BirthdayWeights]]:
         """The payments of all but `not_gathered`. One holding stands for those on its lives."""
-        for _, alike in groupby(self._gatherable, lambda holding: holding.populations):
-            first, *_ = holdings = list(alike)
+        for holdings in self._together():
+            first = max(holdings, key=lambda holding: holding.has_instalments)
             with self.portfolio.naming(first.policies):
-                legs = [x.leg for own in holdings for x in (own.survivor, own) if x]
+                legs = [x.leg for own in holdings for x in (own.spouse_leg, own) if x]
                 lifespan = np.max([require_covered(leg) for leg in legs], axis=0)
                 apart = np.zeros_like(first.policies) if groups is None else groups[first.policies]
                 for weights in gathered([x.leg for x in holdings], self.curve, lifespan, apart):
                     yield first, weights
-                    if first.survivor:
-                        yield first.survivor, weights.of_survivor()
+                    if first.spouse_leg:
+                        yield first.spouse_leg, weights.of_spouse()
+
+    def _together(self) -> Iterable[list[Holding]]:
+        """The holdings that can be gathered, by the lives that they are on."""
+        together, is_rated = defaultdict(list), bool(self.portfolio.ratings)
+        for holding in self._gatherable:
+            # With ratings, the scenarios treat instalments before the next birthday in a way of
+            # their own, so other payments of that time must stay apart.
+            is_soon = is_rated and np.any((holding.leg.start > 0) & (holding.leg.start < 1))
+            together[holding.populations, is_soon and not holding.has_instalments].append(holding)
+        return together.values()
 
     @property
     def not_gathered(self) -> list[Holding]:
-        done = {each for own in self._gatherable for each in (own, own.survivor)}
+        done = {each for own in self._gatherable for each in (own, own.spouse_leg)}
         return [holding for holding in self.holdings if holding not in done]
 
     @property

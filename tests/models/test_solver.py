@@ -91,6 +91,27 @@ def test_a_refit_is_the_same_in_any_batch_and_on_any_thread(swedish):
     assert np.abs(together - alone[::-1]).max() < 1e-10
 
 
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("CBD", {}),
+        ("LC-SVD", {}),
+        ("APCI", {"year_weights": ((2011, 0.4),)}),
+        ("APC", {"shock_years": (2011,)}),
+    ],
+)
+def test_a_refit_to_the_latest_years_deaths_equals_a_cold_fit(name, options):
+    deaths, exposure = population("DNK", "male")
+    given = exposure, name, (60, 90), (1990, 2012)
+    model = fit(deaths, *given, options=FitOptions(**options))
+    died = model.data.deaths.values.copy()
+    died[:, -3:] = np.random.default_rng(4).poisson(died[:, -3:] * 1.1)
+    found, [converged] = Refitter(model).refit(died[None, :, -3:])
+    cold = fit(replace(model.data.deaths, values=died), *given, options=FitOptions(**options))
+    assert converged
+    assert np.abs(predictor(found)[0] - predictor(cold.parameters)).max() < 1e-6
+
+
 def test_a_refit_whose_parameter_runs_off_has_not_converged(monkeypatch):
     monkeypatch.setattr(refit, "_SHARED_STEPS", 80)
     model = fit(*population("DNK", "female"), "APC", (5, 20), (2000, 2012))

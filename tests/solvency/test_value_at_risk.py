@@ -11,6 +11,7 @@ from mortality_addin.samples import sample
 from mortality_engine import InputError
 from mortality_engine.models.fitting import fit
 from mortality_engine.projection.central import project
+from mortality_engine.projection.options import ProjectionOptions
 from mortality_engine.projection.scenarios import SimulationOptions
 from mortality_engine.solvency import losses
 from mortality_engine.solvency.capital import Capital, quantile
@@ -127,6 +128,25 @@ def test_the_seed_alone_decides_the_losses(monkeypatch, uncertainty):
     with threadpool_limits(2):
         assert run(1) == pytest.approx(whole, abs=1e-9)
     assert run(2) != pytest.approx(whole, abs=1e-3)
+
+
+def test_a_scenario_is_the_same_in_any_block_of_a_chunk(monkeypatch):
+    def run():
+        risk = ValueAtRisk(
+            MIXED,
+            *BASIS,
+            danish("male"),
+            projection=ProjectionOptions(jump_off="actual"),
+            simulation=SimulationOptions(20),
+            options=RiskOptions(0.9),
+        )
+        return np.array([risk.losses(horizon) for horizon in HORIZONS])
+
+    whole = run()
+    for module in ("projection.forecast.LONG_PASS", "solvency.cohorts.LONG_PASS"):
+        monkeypatch.setattr(f"mortality_engine.{module}", 15_000)
+    monkeypatch.setattr("mortality_engine.models.refit._CELLS", 5_000)
+    assert run() == pytest.approx(whole, abs=1e-9)
 
 
 def test_random_deaths_add_the_variance_of_the_lives_own_annuities():

@@ -83,8 +83,9 @@ def test_the_standard_formula_and_its_run_off(monkeypatch, tables, widowed, kept
 
 
 @pytest.mark.parametrize("scale", [[1], [0.7, 1, 3]])
-def test_the_weights_of_the_scenarios(monkeypatch, tables, scale):
-    liabilities = Liabilities(book(scale=scale), CURVE, TODAY, tables[0])
+@pytest.mark.parametrize("deferred", [[0, 3, 1.4], [0, 0.3]])
+def test_the_weights_of_the_scenarios(monkeypatch, tables, scale, deferred):
+    liabilities = Liabilities(book(scale=scale, deferred=deferred), CURVE, TODAY, tables[0])
     groups = np.arange(SIZE) % 2
 
     def figures():
@@ -109,6 +110,12 @@ def test_the_run_off_is_of_the_shocked_policies_however_early_it_is_made(tables,
     assert (after < before).any() == survivors_outlive
     assert early.projected_scr() == pytest.approx(late.projected_scr(), rel=1e-12, abs=1e-9)
     assert early.projected_scr()[0] == pytest.approx(early.scr, rel=1e-12)
+
+
+def test_payments_that_are_certain_have_no_run_off(tables):
+    certain = book(deferred=[0], guarantee=[7.6], term=[7.6], expense=[0])
+    standard = StandardFormula.of(Liabilities(certain, CURVE, TODAY, *tables), for_margin=True)
+    assert standard.cost_of_capital()["scr_standard"].tolist() == [0]
 
 
 def some(*choices):
