@@ -1,7 +1,6 @@
 """The capital of large portfolios: single lives, couples and rated lives."""
 
 import datetime as dt
-import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks.timing import Comparison, Figure, in_turns, on_threads, once, peak_bytes, uncached
+from benchmarks.timing import Comparison, Figure, in_turns, on_two_cores, once, peak_bytes, uncached
 from mortality_addin import call
 from mortality_addin.blocks.grid import grid_rows
 from mortality_engine.models.fitting import fit
@@ -124,13 +123,8 @@ def _beside_single_lives() -> Iterator[Comparison | Figure]:
         yield Figure(f"{size:,} couples, 36 ratings: {name}", both)
 
 
-def _two_cores() -> Comparison:
-    job = partial(_jobs()[RISK], Portfolio.of(_columns(3000, 0)))
-    one, two = in_turns(job, on_threads(2, job), rounds=5, clock=time.perf_counter)
-    return Comparison(f"3,000 single lives: {RISK}, on two threads", two, one, "one thread", 1.6)
-
-
 def run() -> Iterator[Comparison | Figure]:
     yield from _beside_single_lives()
-    yield _two_cores()
+    job = partial(_jobs()[RISK], Portfolio.of(_columns(3000, 0)))
+    yield from on_two_cores(f"3,000 single lives: {RISK}", job, rounds=8)
     yield from _millions()

@@ -1,8 +1,9 @@
 """Paths of every fitted age's rate on England and Wales males, 55-89, beside pystmomo."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 
 import pystmomo as peer
 
@@ -19,7 +20,7 @@ from tests.support.datasets import population
 
 PATHS, YEARS = 10_000, 50
 # The peer's first runs are up to ten times slower than its best, while it gathers memory.
-_ROUNDS = 30
+_ROUNDS = 50
 
 
 def _paths(model: Model) -> Paths:
@@ -32,12 +33,15 @@ def _paths(model: Model) -> Paths:
 
 def run() -> Iterator[Comparison]:
     data = MortalityData.of(*population("EW", "male"), AGES)
+    jobs: dict[str, list[Callable[[], object]]] = {}
     for name in ("LC", "CBD", "APC"):
         model, theirs = fit(data.deaths, data.exposure, name, AGES), peer_fit(name, data)
         # The peer's cohort ARIMA fails with current statsmodels; its random walk is less work.
         against = partial(peer.simulate, theirs, PATHS, YEARS, gc_method="mrwd", seed=1)
-        job = on_threads(2, partial(_paths, model))
-        ours, peers = in_turns(job, against, rounds=_ROUNDS, clock=time.perf_counter)
+        jobs[name] = [on_threads(2, partial(_paths, model)), against]
+    # All in turns, so that no model's runs fall within one busy spell of the machine.
+    times = in_turns(*chain(*jobs.values()), rounds=_ROUNDS, clock=time.perf_counter)
+    for name, ours, peers in zip(jobs, times[::2], times[1::2], strict=True):
         yield Comparison(
             f"{PATHS:,} paths of {name}, {YEARS} years, by the clock on two threads",
             ours,

@@ -1,9 +1,7 @@
 """One-year scenarios beside a pystmomo fit, and the back-test."""
 
 import datetime as dt
-import os
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 from benchmarks.models import peer_fit
@@ -11,8 +9,7 @@ from benchmarks.timing import (
     Comparison,
     Figure,
     in_turns,
-    in_two_processes,
-    on_threads,
+    on_two_cores,
     once,
     seconds,
 )
@@ -27,7 +24,6 @@ from mortality_engine.valuation.portfolio import Portfolio
 from tests.support.datasets import population
 
 SCENARIOS, CURVE = 10_000, Curve.flat(0.02)
-_ROUNDS = 15
 
 
 def _var(portfolio: Portfolio, valuation: dt.date, *models: Model) -> object:
@@ -46,18 +42,7 @@ def _scenarios() -> Iterator[Comparison | Figure]:
     yield Comparison("One LC scenario, 101 by 37", ours / SCENARIOS, theirs, "pystmomo's fit", 50)
     for name, taken in times.items():
         yield Comparison(f"{SCENARIOS:,} {name} scenarios", taken, 4 * ours, "4 times LC")
-    yield from _two_cores(jobs["LC"])
-
-
-def _two_cores(job: Callable[[], object]) -> Iterator[Comparison | Figure]:
-    name, jobs = f"{SCENARIOS:,} LC scenarios, by the clock", (job, on_threads(2, job))
-    if not hasattr(os, "fork"):
-        one, two = in_turns(*jobs, rounds=_ROUNDS, clock=time.perf_counter)
-    else:
-        with in_two_processes(job) as both:
-            one, two, apart = in_turns(*jobs, both, rounds=_ROUNDS, clock=time.perf_counter)
-        yield Figure(f"{name}: this machine's limit, from two processes", apart / 2)
-    yield Comparison(f"{name} on two threads", two, one, "one thread", 1.6)
+    yield from on_two_cores(f"{SCENARIOS:,} LC scenarios", jobs["LC"], rounds=20)
 
 
 def _backtest() -> Iterator[Comparison]:

@@ -53,7 +53,7 @@ def uncached() -> AbstractContextManager[object]:
 
 
 @contextmanager
-def in_two_processes(job: Callable[[], object]) -> Iterator[Callable[[], None]]:
+def _in_two_processes(job: Callable[[], object]) -> Iterator[Callable[[], None]]:
     """Runs the job twice at once, with nothing shared: the most that two cores can give."""
     ours, theirs = multiprocessing.Pipe()
 
@@ -122,3 +122,17 @@ class Comparison:
             f"| {self.peer}: {self.against:.3g} {self.unit} "
             f"| {self.ratio:.3g} | {self.target:.3g}{verdict} |"
         )
+
+
+def on_two_cores(
+    name: str, job: Callable[[], object], rounds: int
+) -> Iterator[Comparison | Figure]:
+    """Two threads beside one, by the clock."""
+    jobs = job, on_threads(2, job)
+    if not hasattr(os, "fork"):
+        one, two = in_turns(*jobs, rounds=rounds, clock=time.perf_counter)
+    else:
+        with _in_two_processes(job) as both:
+            one, two, apart = in_turns(*jobs, both, rounds=rounds, clock=time.perf_counter)
+        yield Figure(f"{name}: this machine's limit, from two processes", apart / 2)
+    yield Comparison(f"{name}, by the clock on two threads", two, one, "one thread", 1.6)

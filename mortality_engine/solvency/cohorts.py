@@ -99,9 +99,11 @@ class Cohorts:
         cells, shares = np.reshape(cells, (-1, cells.shape[-1])), self._shares.transpose(2, 0, 1)
         if self.life.spans_years:  # the forces are weighted, as in `calendar_years`
             np.log(np.maximum(cells, 1e-300, out=cells), out=cells)
-        step = max(1, LONG_PASS // (self.parts.size * cells.shape[1]))
-        for start in range(0, len(place), step):
-            years, pools = slice(start, start + step), slice(self._living[start])
+        years = slice(0, 0)
+        while (start := years.stop) < len(place):
+            living = self._living[start]
+            step = LONG_PASS // (len(self.parts) * max(living, 1) * cells.shape[1])
+            years, pools = slice(start, start + max(step, 1)), slice(living)
             met = cells.take(place[years, :, pools], axis=0)
             alive = np.empty((len(met) + 1, len(self.parts), *met.shape[2:]))
             if self.life.spans_years:

@@ -64,9 +64,11 @@ class StandardFormula:
         # In a book of annuities alone every policy is shocked, so the run-off need not wait.
         early = for_margin and liabilities.curve.basic is None and not liabilities.not_gathered
         bel, shocked = liabilities.under([1, stress.scale], project if early else None)
-        all_shocked = np.all((shocked > bel) | (bel == 0))
+        # A policy whose payments are certain adds only rounding, shocked or not.
+        rise, rounding = shocked - bel, 1e-12 * bel
+        all_shocked = np.all(rise >= -rounding) and np.any(rise > rounding)
         projected = later.by_year[0] if early and all_shocked else None
-        return cls(liabilities, shock, bel, np.maximum(shocked - bel, 0), _projected_scr=projected)
+        return cls(liabilities, shock, bel, np.maximum(rise, 0), _projected_scr=projected)
 
     @property
     def bel(self) -> float:
