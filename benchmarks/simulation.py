@@ -28,6 +28,8 @@ def _paths(model: Model) -> Paths:
     forecast = Forecast(model, ProjectionOptions())
     first, last = forecast.origin + 1, forecast.origin + YEARS
     options = SimulationOptions(PATHS, 1, "none")
+    if model.link.name == "log":  # those are mx, which is the default
+        return simulate(forecast, last, options)
     return simulate(forecast, last, options, lambda batch, path: batch.rates(path, 0, first, last))
 
 

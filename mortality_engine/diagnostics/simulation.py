@@ -58,12 +58,13 @@ def simulate(
     if not earliest <= to_year <= LATEST_YEAR:
         raise InputError(f"to_year is {to_year}. Give a year from {earliest} to {LATEST_YEAR}.")
 
-    def future_mx(batch: Forecast, indexes: Parameters) -> Floats:
-        return batch.mx(indexes, 0, first_year, to_year)
+    def figures(batch: Forecast, indexes: Parameters, out: Floats | None = None) -> Floats:
+        if measure:
+            return measure(batch, indexes)
+        return batch.mx(indexes, 0, first_year, to_year, out)
 
-    measure = measure or future_mx
     with one_thread():
-        central = measure(forecast, forecast.indexes(to_year))
+        central = figures(forecast, forecast.indexes(to_year))
         if central.size * options.scenarios > MOST_SIMULATED:
             raise InputError(
                 f"{options.scenarios:,} scenarios of {central.size:,} figures need too much "
@@ -78,7 +79,7 @@ def simulate(
         for start in range(0, len(own), chunk):
             stop_if_asked()
             some = slice(start, start + chunk)
-            own[some] = measure(futures.forecast, indexes.only(some))
+            own[some] = figures(futures.forecast, indexes.only(some), own[some])
         return futures.converged
 
     def prepare(part: slice) -> Callable[[], Bools]:

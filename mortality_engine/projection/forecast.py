@@ -232,13 +232,20 @@ class Forecast:
         variance = np.einsum("...ih,...i->...h", moves, loadings)[..., None, :]
         return np.asarray(moves / np.sqrt(np.maximum(variance, 1e-100)))
 
-    def rates(self, indexes: Parameters, first_age: int, first_year: int, to_year: int) -> Floats:
+    def rates(
+        self,
+        indexes: Parameters,
+        first_age: int,
+        first_year: int,
+        to_year: int,
+        out: Floats | None = None,
+    ) -> Floats:
         """The link's rates of the population, (..., fitted ages from `first_age`, years)."""
         model = self.model
         model.require_own_rates()
         ages = slice(int(np.searchsorted(model.ages, first_age)), None)
         years = slice(first_year - model.years[0], to_year + 1 - model.years[0])
-        predictor = indexes.part(ages, years).predictor()
+        predictor = indexes.part(ages, years).predictor(out)
         # The cap keeps a wild scenario finite; such a rate is certain death either way.
         if not predictor.max(initial=0) <= _CAP:
             np.minimum(predictor, _CAP, out=predictor)
@@ -248,12 +255,22 @@ class Forecast:
             rates[..., future:] *= self._actual_over_fitted(indexes)[..., ages, None]
         return rates
 
-    def mx(self, indexes: Parameters, first_age: int, first_year: int, to_year: int) -> Floats:
-        """Central death rates after selection, (..., fitted ages from `first_age`, years)."""
-        link, rates = self.model.link, self.rates(indexes, first_age, first_year, to_year)
+    def mx(
+        self,
+        indexes: Parameters,
+        first_age: int,
+        first_year: int,
+        to_year: int,
+        out: Floats | None = None,
+    ) -> Floats:
+        """Central death rates after selection, (..., fitted ages from `first_age`, years).
+
+        They may be written in `out`, which saves a copy where they are the link's own rates.
+        """
+        link, rates = self.model.link, self.rates(indexes, first_age, first_year, to_year, out)
         if self.model.selection is not None:
             return insured_mx(self.model, rates)
-        return link.mx(link.qx(rates) if link.name == "logit" else rates)
+        return link.mx(link.qx(rates, out=rates) if link.name == "logit" else rates)
 
     def qx(self, indexes: Parameters, first_age: int, first_year: int, to_year: int) -> Floats:
         """Closed q after selection, (..., ages from `first_age` to omega, years)."""
