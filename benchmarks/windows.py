@@ -9,14 +9,15 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.timing import Comparison
+from benchmarks.timing import Comparison, Figure
 from tests.support.requirements import ROOT
 from tests.support.wine import Wine
 
 
-def compared(wine: Wine) -> Iterator[Comparison]:
+def compared(wine: Wine) -> Iterator[Comparison | Figure]:
     """`wine` has the download installed."""
     [python] = (wine.profile / "AppData/Local/Programs/Mortality").glob("*/python.exe")
     done = wine.run(python, ROOT / "tests" / "support" / "waits.py")
@@ -30,14 +31,26 @@ def compared(wine: Wine) -> Iterator[Comparison]:
     ):
         scale = 1000 if unit == "ms" else 1
         yield Comparison(job, scale * took[ours], scale * took[against], peer, target, unit)
+    yield Figure("Starting Python with numpy and xlwings alone", took["bare start"])
 
 
-def run() -> Iterator[Comparison]:
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """Wine asks its server about every file. Waking it on another core can triple a time."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def run() -> Iterator[Comparison | Figure]:
     download = os.environ.get("MORT_DOWNLOAD")
     if not download or not shutil.which("wine"):
         print("| Skipped: the waits in Excel need Wine, and a zip named by MORT_DOWNLOAD | | | | |")
         return
-    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(download) as archive:
+    with _one_core(), tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(download) as archive:
         wine = Wine(Path(folder, "prefix"))
         wine.create(archive.extract("python/ucrtbase.dll", folder))
         wine.start()

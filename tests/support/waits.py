@@ -29,6 +29,12 @@ NAMED = "SIA65 male"
 _DLL = ctypes.WinDLL(str(next(Path(sys.prefix).glob("xlwings64-*.dll"))))
 _OURS = command_line(win32api.GetShortPathName(sys.executable))
 _PLAIN = _OURS.replace(f"from {MODULE}", f"import xlwings; from {MODULE}")
+# With none of our modules, and with the libraries hidden that we hide.
+_BARE = _OURS.replace(
+    f"from {MODULE} import serve",
+    "import sys; sys.modules['pandas'] = sys.modules['matplotlib'] = None; import numpy; "
+    "from xlwings.com_server import serve",
+)
 # No age comes twice, so the cache never holds the answer.
 _ages = (55 + n / 1000 for n in count())
 took = defaultdict(list)
@@ -58,6 +64,8 @@ def first_answers():
         for name, command in (("start", f"{_OURS} {n}"), ("plain start", f"{_PLAIN} {n}")):
             timed(name, lambda c: annuity(activate(c), NAMED), command)
             activate(command, -1)
+        timed("bare start", activate, f"{_BARE} {n}")
+        activate(f"{_BARE} {n}", -1)
 
 
 def filled_down():
