@@ -8,7 +8,7 @@ from pathlib import Path
 
 from download.archive import write_archive
 from download.libraries import install_libraries
-from download.runtime import compile_bytecode, install_python
+from download.runtime import bundle_bytecode, compile_bytecode, install_python
 
 parser = argparse.ArgumentParser(prog="python -m download", description=__doc__)
 parser.add_argument("-o", "--output", type=Path, default=Path("dist"), metavar="DIR")
@@ -21,4 +21,5 @@ with tempfile.TemporaryDirectory() as scratch:
     credits = install_python(top / "python", top / "licences")
     version, more = install_libraries(top / "python", top / "licences", work)
     compile_bytecode(top / "python", work)
+    bundle_bytecode(top / "python" / "Lib" / "site-packages")
     print(write_archive(top, output / f"Mortality-{version}-windows.zip", credits + more))

@@ -1,6 +1,7 @@
 """conda-forge's CPython for Windows, cut down to what the add-in runs."""
 
 import json
+import marshal
 import shutil
 import subprocess
 from pathlib import Path
@@ -61,3 +62,13 @@ def compile_bytecode(folder: Path, work: Path) -> None:
     command = [str(work / "compiler" / "bin" / "python"), "-W", "ignore", "-m", "compileall", "-q"]
     options = ["-j", "0", "--invalidation-mode", "unchecked-hash", "-s", str(folder)]
     subprocess.run([*command, *options, str(folder / "Lib")], check=True)
+
+
+def bundle_bytecode(site_packages: Path) -> None:
+    """For mortality_addin/bundle.py, from the project's compiled files."""
+    files = {}
+    for compiled in sorted(site_packages.glob("mortality_*/**/__pycache__/*.pyc")):
+        source = compiled.parents[1] / f"{compiled.name.split('.')[0]}.py"
+        files[source.relative_to(site_packages).as_posix()] = compiled.read_bytes()
+    # Every Python reads version 4, and this one need not be the download's.
+    (site_packages / "mortality_addin" / "bytecode.bundle").write_bytes(marshal.dumps(files, 4))

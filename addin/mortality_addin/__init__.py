@@ -3,6 +3,7 @@
 import os
 from typing import TYPE_CHECKING
 
+import mortality_addin.bundle  # noqa: F401  (it speeds the imports that follow)
 from mortality_addin.dispatch import call
 from mortality_engine import InputError, __version__
 from mortality_engine.kinds import conformed

@@ -1,8 +1,8 @@
 """Prints the seconds that Excel waits, for benchmarks/windows.py. Windows only.
 
 It makes the calls that the VBA makes, and the VBA's copies and comparisons of memory. The "plain"
-server is xlwings as it comes: it loads pandas, is asked of the DLL for every row, looks at its
-module's file on every call, and takes the arguments by reference.
+server is xlwings as it comes: it loads pandas, opens each module's file, is asked of the DLL for
+every row, looks at its module's date on every call, and takes the arguments by reference.
 """
 
 import ctypes
@@ -20,11 +20,12 @@ import win32api
 
 sys.path.append(str(Path(__file__).parents[2]))
 
+from mortality_addin import bundle
 from mortality_addin.formulas import FORMULAS
 from mortality_addin.setup.bridge import MODULE, command_line
 from tests.support import variants
 
-STARTS, ROUNDS, ROWS = 3, 12, 10
+STARTS, ROUNDS, ROWS = 5, 20, 10
 NAMED = "SIA65 male"
 _DLL = ctypes.WinDLL(str(next(Path(sys.prefix).glob("xlwings64-*.dll"))))
 _OURS = command_line(win32api.GetShortPathName(sys.executable))
@@ -35,6 +36,7 @@ _BARE = _OURS.replace(
     "import sys; sys.modules['pandas'] = sys.modules['matplotlib'] = None; import numpy; "
     "from xlwings.com_server import serve",
 )
+_BUNDLE = Path(bundle.__file__).with_name(bundle.FILE)
 # No age comes twice, so the cache never holds the answer.
 _ages = (55 + n / 1000 for n in count())
 took = defaultdict(list)
@@ -59,11 +61,17 @@ def timed(name, job, *arguments):
     took[name].append(time.perf_counter() - start)
 
 
+def first_answer(name, command):
+    timed(name, lambda: annuity(activate(command), NAMED))
+    activate(command, -1)
+
+
 def first_answers():
     for n in range(STARTS):
-        for name, command in (("start", f"{_OURS} {n}"), ("plain start", f"{_PLAIN} {n}")):
-            timed(name, lambda c: annuity(activate(c), NAMED), command)
-            activate(command, -1)
+        first_answer("start", f"{_OURS} {n}")
+        aside = _BUNDLE.rename(_BUNDLE.with_suffix(".aside"))
+        first_answer("plain start", f"{_PLAIN} {n}")
+        aside.rename(_BUNDLE)
         timed("bare start", activate, f"{_BARE} {n}")
         activate(f"{_BARE} {n}", -1)
 

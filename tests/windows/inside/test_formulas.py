@@ -63,3 +63,8 @@ def test_python_starts_again_after_it_has_been_ended(excel):
     for _ in range(2):
         excel.edge.end_python()
         assert excel.enter("MORT_QX", TABLE, 103) == [[0.25]]
+
+
+def test_the_engine_is_read_from_the_bundle_of_bytecode():
+    loader = sys.modules["mortality_engine.arrays"].__loader__
+    assert type(loader).__module__ == "mortality_addin.bundle"
