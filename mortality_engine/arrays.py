@@ -23,7 +23,7 @@ cores. But Windows gives fresh memory to every array over a megabyte, which is s
 
 def require(valid: ArrayLike, message: str, *values: ArrayLike) -> None:
     """Raise InputError unless all is valid, filling `message` with the first offending values."""
-    if np.all(valid):
+    if np.asarray(valid).all():
         return
     holds, *shown = np.broadcast_arrays(valid, *values)
     first = int(np.argmin(holds))
@@ -48,6 +48,8 @@ def whole(values: ArrayLike, name: str) -> Ints:
 def distinct(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     """Group equal rows, in sorted order: the first row of each group, and the group of each row."""
     key = np.zeros(len(columns[0]), dtype=np.int64)
+    if len(key) == 1:  # as in every row of a formula that is filled down
+        return key, key.copy()
     for column in columns:
         if (column != column[:1]).any():
             if column.dtype.kind in "ib" and column.min() >= 0 and column.max() < len(column):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -50,13 +51,17 @@ class Benefit:
 
     def columns(self, shape: tuple[int, ...]) -> dict[str, Any]:
         """Each array, checked, with one element for each policy."""
+        return {name: np.broadcast_to(a, shape).reshape(-1) for name, a in self._checked.items()}
+
+    @cached_property
+    def _checked(self) -> dict[str, Any]:
         given = {name: getattr(self, name) for name in _ARRAYS}
         if self.timing is None:
             given["timing"] = "due" if self.kind == "annuity" else "arrears"
         arrays = {n: np.asarray(v, str if n == "timing" else float) for n, v in given.items()}
         _check_times(**arrays)
         self._check_kind(**arrays)
-        return {name: np.broadcast_to(a, shape).reshape(-1) for name, a in arrays.items()}
+        return arrays
 
     def _check_kind(
         self, term: Floats, frequency: Floats, timing: Any, guarantee: Floats, **rest: Floats
