@@ -30,13 +30,18 @@ def root(tmp_path):
     return tmp_path
 
 
+# The download's Python does not look in the working folder by itself.
+IMPORT = """
+import os, sys
+sys.path.insert(0, os.getcwd())
+import mortality_addin, mortality_engine.part as part
+assert os.path.samefile(part.__file__, "mortality_engine/part.py")
+print(part.figure)
+"""
+
+
 def imported(root):
-    code = "import mortality_addin, mortality_engine.part as p; print(p.figure, p.__file__)"
-    figure, file = subprocess.check_output(
-        [sys.executable, "-S", "-E", "-c", code], cwd=root, text=True
-    ).split(maxsplit=1)
-    assert (root / "mortality_engine/part.py").samefile(file.strip())
-    return int(figure)
+    return int(subprocess.check_output([sys.executable, "-S", "-E", "-c", IMPORT], cwd=root))
 
 
 def test_modules_come_from_the_bundle(root):
