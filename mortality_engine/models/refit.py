@@ -120,6 +120,7 @@ class _Maxima:
         self.likelihood = likelihood = model.likelihood
         self._model = model
         deaths, exposure = model.data.counts(likelihood.used)
+        self._deaths, self._weights = deaths, likelihood.weighted(likelihood.used.astype(float))
         at_risk = likelihood.link.at_risk(deaths, exposure * model.offset)
         criterion = log_likelihood(likelihood, deaths, at_risk)
         given = likelihood.pack(model.own_part(model.parameters))
@@ -141,11 +142,7 @@ class _Maxima:
         self._inverse = inverse
 
     def _counts(self, deaths: Floats, exposure: Floats) -> _Counts:
-        used, link = self.likelihood.used, self.likelihood.link
-        own, weights = (
-            self._model.data.counts(used)[0],
-            self.likelihood.weighted(used.astype(float)),
-        )
+        link, own, weights = self.likelihood.link, self._deaths, self._weights
         latest = np.s_[..., -deaths.shape[-1] :]
         return _Counts(
             own * weights,
