@@ -18,9 +18,8 @@ from mortality_engine.api.results import frame_of, noted
 from mortality_engine.arrays import spans
 from mortality_engine.data.grid import calendar_years
 from mortality_engine.errors import InputError
-from mortality_engine.tables import life_table as single_ages
-from mortality_engine.tables.population_table import AgeRates, Conventions, population_table
-from mortality_engine.tables.table import OLD_ENOUGH
+from mortality_engine.tables.population_table import AgeRates, Conventions, life_or_population_table
+from mortality_engine.tables.table import OLD_ENOUGH, Table
 from mortality_engine.valuation.curve import yearly_rates
 
 
@@ -70,24 +69,24 @@ def life_table(
             "groups. Leave out interest, or give single ages without those options."
         )
     notes = tuple(getattr(table, "attrs", {}).get("notes", ()))
+    given: Table | AgeRates
     if rates is None or not population:
         source = as_table(table)
-        life, notes = in_year(source, birth_year, year), source.notes
-        columns = single_ages.life_table(
-            life, interest, birth_year, radix=radix, first_age=first_age, duration=duration
-        )
-        if life.select_period:
-            entry = columns["age"][0] - duration
-            notes += (f"For a life selected at age {entry:.0f}. Choose another with first_age.",)
-        if not population:
-            return noted(frame_of(columns | {"age": columns["age"].astype(int)}), notes)
-        rates = AgeRates.of("qx", columns["age"], columns["qx"])
-    elif duration:
-        raise InputError("duration needs a select table. Leave it out.")
-    elif first_age is not None:
-        rates = rates.since(first_age)
-    figures, remarks = population_table(rates, conventions, radix)
-    return noted(frame_of(figures), notes + remarks)
+        given, notes = in_year(source, birth_year, year), source.notes
+    else:
+        given = rates
+    columns, remarks = life_or_population_table(
+        given,
+        conventions if population else None,
+        interest,
+        birth_year,
+        radix=radix,
+        first_age=first_age,
+        duration=duration,
+    )
+    if not population:
+        columns["age"] = columns["age"].astype(int)
+    return noted(frame_of(columns), notes + remarks)
 
 
 def _as_written(table: TableLike, birth_year: int | None, year: int | None) -> AgeRates | None:

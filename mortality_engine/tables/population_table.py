@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,8 @@ from mortality_engine.arrays import Floats, Ints, require, tail_sums
 from mortality_engine.data.grid import age_order
 from mortality_engine.data.period_life import years_lived_by_the_dying
 from mortality_engine.errors import InputError
-from mortality_engine.tables.life_table import check_radix
+from mortality_engine.tables.life_table import check_radix, life_table
+from mortality_engine.tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,36 @@ class AgeRates:
         return replace(
             self, ages=self.ages[rows], widths=self.widths[rows], values=self.values[rows]
         )
+
+
+def life_or_population_table(
+    given: Table | AgeRates,
+    conventions: Conventions | None,
+    interest: float | None,
+    birth_year: int | None,
+    *,
+    radix: float,
+    first_age: int | None,
+    duration: int,
+) -> tuple[dict[str, Any], tuple[str, ...]]:
+    """Columns by name, and notes. A `Table` with no `conventions` keeps its single ages."""
+    notes: tuple[str, ...] = ()
+    if isinstance(given, AgeRates):
+        if duration:
+            raise InputError("duration needs a select table. Leave it out.")
+        rates = given if first_age is None else given.since(first_age)
+    else:
+        columns = life_table(
+            given, interest, birth_year, radix=radix, first_age=first_age, duration=duration
+        )
+        if given.select_period:
+            entry = columns["age"][0] - duration
+            notes = (f"For a life selected at age {entry:.0f}. Choose another with first_age.",)
+        if conventions is None:
+            return columns, notes
+        rates = AgeRates.of("qx", columns["age"], columns["qx"])
+    figures, remarks = population_table(rates, conventions or Conventions(), radix)
+    return figures, notes + remarks
 
 
 def population_table(

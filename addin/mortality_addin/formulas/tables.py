@@ -35,8 +35,7 @@ from mortality_engine import InputError
 from mortality_engine.arrays import Floats, Ints
 from mortality_engine.data.grid import calendar_years
 from mortality_engine.tables.joined import JoinedTable
-from mortality_engine.tables.life_table import life_table
-from mortality_engine.tables.population_table import AgeRates, Conventions, population_table
+from mortality_engine.tables.population_table import AgeRates, Conventions, life_or_population_table
 from mortality_engine.tables.table import OLD_ENOUGH, AgeShifts, GridTable, Table
 from mortality_engine.valuation.age_shift import (
     ShiftOptions,
@@ -140,26 +139,21 @@ def mort_life_table(
             "groups. Leave out interest, or give a table from MORT_CLOSE without those options."
         )
     notes = source.notes if source else ()
-    rates = table.period(year) if population else None
-    if rates is None:
+    given: Table | AgeRates | None = table.period(year) if population else None
+    if given is None:
         if source is None:
             raise InputError("a grid of age groups gives period tables. Give the option year.")
-        life = period_or_cohort(source, birth_year, year)
-        columns = life_table(
-            life, interest, birth_year, radix=radix, first_age=first_age, duration=duration
-        )
-        if life.select_period:
-            entry = columns["age"][0] - duration
-            notes += (f"For a life selected at age {entry:.0f}. Choose another with first_age.",)
-        if not population:
-            return column_rows(columns, notes)
-        rates = AgeRates.of("qx", columns["age"], columns["qx"])
-    elif duration:
-        raise InputError("duration needs a select table. Leave it out.")
-    elif first_age is not None:
-        rates = rates.since(first_age)
-    figures, remarks = population_table(rates, conventions, radix)
-    return column_rows(figures, notes + remarks)
+        given = period_or_cohort(source, birth_year, year)
+    columns, remarks = life_or_population_table(
+        given,
+        conventions if population else None,
+        interest,
+        birth_year,
+        radix=radix,
+        first_age=first_age,
+        duration=duration,
+    )
+    return column_rows(columns, notes + remarks)
 
 
 Matching = Annotated[
